@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.25)
+project(aftershock VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Economic risk from disaster losses, with any GEMPACK model")
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+option(AFTERSHOCK_TESTS "Build the tests" ON)
+include(cmake/Targets.cmake)
+
+find_package(Boost 1.74 REQUIRED COMPONENTS filesystem locale)
+find_package(CLI11 REQUIRED)
+find_package(Eigen3 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_package(TBB REQUIRED)
+find_package(Threads REQUIRED)
+
+add_subdirectory(har_io)
+add_subdirectory(native_solver)
+add_subdirectory(orchestrator)
+if(AFTERSHOCK_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

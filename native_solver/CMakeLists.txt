@@ -1,0 +1,11 @@
+find_path(KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(KLU_LIBRARY klu REQUIRED)
+find_library(BTF_LIBRARY btf REQUIRED)
+
+aftershock_sources(sources)
+add_library(native_solver STATIC ${sources})
+aftershock_target(native_solver)
+target_include_directories(native_solver SYSTEM PRIVATE ${KLU_INCLUDE_DIR})
+target_link_libraries(native_solver
+  PUBLIC har_io
+  PRIVATE fmt::fmt TBB::tbb $<BUILD_INTERFACE:Eigen3::Eigen> ${KLU_LIBRARY} ${BTF_LIBRARY})

@@ -1,0 +1,16 @@
+aftershock_sources(sources)
+set(command_sources ${sources})
+list(FILTER sources EXCLUDE REGEX "/orchestrator/cli/")
+list(FILTER command_sources INCLUDE REGEX "/orchestrator/cli/")
+
+add_library(orchestrator STATIC ${sources})
+aftershock_target(orchestrator)
+target_link_libraries(orchestrator
+  PUBLIC native_solver fmt::fmt
+  PRIVATE Boost::filesystem Boost::locale Eigen3::Eigen pugixml::pugixml SQLite::SQLite3 TBB::tbb
+          Threads::Threads)
+
+add_executable(aftershock ${command_sources})
+aftershock_target(aftershock)
+target_compile_definitions(aftershock PRIVATE AFTERSHOCK_VERSION="${PROJECT_VERSION}")
+target_link_libraries(aftershock PRIVATE orchestrator CLI11::CLI11)
