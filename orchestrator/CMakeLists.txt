@@ -14,3 +14,7 @@ add_executable(aftershock ${command_sources})
 aftershock_target(aftershock)
 target_compile_definitions(aftershock PRIVATE AFTERSHOCK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(aftershock PRIVATE orchestrator CLI11::CLI11)
+if(NOT MSVC)
+  # CLI11 is slow to compile when optimised, and runs once.
+  set_source_files_properties(cli/command.cpp PROPERTIES COMPILE_OPTIONS -O0)
+endif()

@@ -1,0 +1,59 @@
+#include <exception>
+#include <filesystem>
+#include <iostream>
+#include <new>
+
+#include "har_io/error.h"
+#include "orchestrator/cli/commands.h"
+
+namespace aftershock::cli {
+namespace {
+
+// The help lists the commands in this order.
+void AddCommands([[maybe_unused]] Command& program) {
+  // Studies.
+
+  // Single simulations, and GEMPACK's files.
+
+  // Checks of a study's figures.
+
+  // Clusters.
+
+  // A study's inputs.
+}
+
+ExitStatus RunCommandLine(int argc, char** argv) {
+  try {
+    Command program("aftershock", "Economic risk from disaster losses, with any GEMPACK model",
+                    AFTERSHOCK_VERSION);
+    AddCommands(program);
+    program.Note(
+        "Exit status: 0 for success; 1 when a solve failed, results are incomplete or a\n"
+        "comparison differs; 2 for bad input or usage.");
+    program.Example("aftershock run study.xml -o results", "Run a study");
+    program.Example("aftershock -cmf simulation.cmf", "Solve as a GEMPACK model program does");
+    program.Example("aftershock run --help", "Show the options of one command");
+    return program.Run({argv + 1, argv + argc});
+  } catch (const InputError& error) {
+    std::cerr << "error: " << error.what() << '\n';
+    return ExitStatus::kBadInput;
+  } catch (const std::filesystem::filesystem_error& error) {
+    std::cerr << "error: " << error.path1().string() << ": " << error.code().message() << '\n';
+    return ExitStatus::kBadInput;
+  } catch (const std::bad_alloc&) {
+    std::cerr << "error: out of memory\n";
+  } catch (const std::logic_error& error) {
+    std::cerr << "internal error: " << error.what()
+              << "\nThis is a fault in Aftershock, not in your files. Please report it.\n";
+  } catch (const std::exception& error) {
+    std::cerr << "error: " << error.what() << '\n';
+  }
+  return ExitStatus::kFailure;
+}
+
+}  // namespace
+}  // namespace aftershock::cli
+
+int main(int argc, char** argv) {
+  return static_cast<int>(aftershock::cli::RunCommandLine(argc, argv));
+}

@@ -1,0 +1,30 @@
+find_package(doctest REQUIRED)
+find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
+
+# Tests spend their time in the libraries, so optimising them would only slow the build.
+function(aftershock_test_target target)
+  aftershock_target(${target})
+  target_compile_options(${target} PRIVATE $<$<NOT:$<CXX_COMPILER_ID:MSVC>>:-O0>)
+endfunction()
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${support_sources})
+aftershock_test_target(test_support)
+target_compile_definitions(test_support
+  PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+  PRIVATE AFTERSHOCK_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}"
+          AFTERSHOCK_BUILD_FOLDER="${PROJECT_BINARY_DIR}")
+target_link_libraries(test_support PUBLIC har_io doctest::doctest fmt::fmt ${RAPIDCHECK_LIBRARY})
+
+# One program for each library, from every source file in the folder of its name.
+foreach(library har_io native_solver orchestrator)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${library}/*.cpp)
+  if(sources)
+    add_executable(${library}_tests ${sources})
+    aftershock_test_target(${library}_tests)
+    target_link_libraries(${library}_tests PRIVATE test_support ${library})
+    add_test(NAME ${library} COMMAND ${library}_tests)
+    set_tests_properties(${library} PROPERTIES
+      ENVIRONMENT "AFTERSHOCK_SKIPPED=${PROJECT_BINARY_DIR}/skipped/${library}.txt")
+  endif()
+endforeach()
