@@ -1,0 +1,10 @@
+Escenario Region FV Perdida DesEstandar Per_Relativa PerMax(valorExpuesto) Frecuencia
+M5.5 north ind1 10 20 0.01 1000 0.05
+M6.5 north ind1 50 70 0.05 1000 0.006
+M6.5 south ind2 10 20 0.01 1000 0.006
+M7.0 north ind1 120 130 0.12 1000 0.0015
+M7.0 south ind2 30 50 0.03 1000 0.0015
+M7.5 north ind1 220 180 0.22 1000 0.0005
+M7.5 south ind2 70 90 0.07 1000 0.0005
+M8.0 north ind1 350 220 0.35 1000 0.0001
+M8.0 south ind2 140 140 0.14 1000 0.0001
