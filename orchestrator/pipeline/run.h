@@ -1,0 +1,76 @@
+// Runs a study from its files to its outputs.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "orchestrator/pipeline/approximation.h"
+#include "orchestrator/report/report.h"
+#include "orchestrator/solvers/economy.h"
+#include "orchestrator/study/study.h"
+
+namespace aftershock {
+
+struct Shard {
+  std::size_t index = 1;  // from 1
+  std::size_t count = 1;
+};
+
+struct Progress {
+  std::string stage;
+  std::size_t done = 0;  // solves, in this run
+  std::size_t total = 0;
+  std::size_t failed = 0;
+  std::optional<double> seconds_left;
+};
+
+// Both are called by one thread at a time, and either may be left empty.
+struct RunObserver {
+  std::function<void(const std::string& line)> note;  // a warning starts with "warning: "
+  std::function<void(const Progress&)> progress;
+};
+
+struct RunOptions {
+  std::filesystem::path folder;
+  std::size_t jobs = 0;  // 0 for every core
+  std::optional<Shard> shard;
+  bool restart = false;  // discards the folder's stored results
+  std::string version;   // of the program
+  RunObserver observer;
+  const std::atomic<bool>* stop = nullptr;  // when it becomes true, the run throws Interrupted
+  std::function<std::unique_ptr<Economy>(const Study&, const EconomyOptions&)> load_economy =
+      LoadEconomy;
+  Approximator approximate;  // if empty, a tolerance is met by solving every point in full
+};
+
+// The run was asked to stop. Its finished solves are in the store.
+class Interrupted : public std::runtime_error {
+ public:
+  Interrupted() : std::runtime_error("interrupted; the same command goes on from here") {}
+};
+
+struct RunOutcome {
+  EventSet events;
+  std::optional<Risk> risk;  // none from a shard, which writes only its store
+  RunRecord record;
+  std::size_t solves = 0;  // made by this run
+
+  bool complete() const { return record.failures.empty(); }
+};
+
+// Solves what the folder's store lacks, and writes the outputs there. A failed event is part of the
+// outcome. Throws InputError for bad input, and for a folder that holds another model's results.
+RunOutcome RunStudy(const Study& study, const RunOptions& options);
+
+// Joins the stores of all the shards of one study in options.folder, and writes the outputs. It
+// needs neither the model nor a solver. Throws InputError for a missing, repeated, unfinished or
+// mismatched shard.
+RunOutcome MergeShards(const std::vector<std::filesystem::path>& shards, const RunOptions& options);
+
+}  // namespace aftershock

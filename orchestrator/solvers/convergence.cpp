@@ -1,0 +1,43 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "orchestrator/solvers/economy.h"
+
+namespace aftershock {
+
+std::size_t SolverTask::result_count() const {
+  std::size_t count = 0;
+  for (const VariablePart& output : outputs) count += output.components.size();
+  return count;
+}
+
+PointResult SolveUntilConverged(int subintervals,
+                                const std::function<SolveAttempt(int subintervals)>& attempt) {
+  while (true) {
+    auto [result, shorter_steps_may_help] = attempt(subintervals);
+    if (result.subintervals == 0) result.subintervals = subintervals;
+    if (result.solved()) {
+      const auto finite = [](double value) { return std::isfinite(value); };
+      if (!std::all_of(result.values.begin(), result.values.end(), finite)) {
+        result.failure = "a result is not finite";
+      } else if (result.disagreement.value_or(0) <= kLargestDisagreement) {
+        return result;
+      } else {
+        result.failure = fmt::format(
+            "did not converge with {} subintervals: the extrapolations of {} disagree by {:.3g}, "
+            "and the limit is {}",
+            result.subintervals, result.worst_variable, *result.disagreement, kLargestDisagreement);
+      }
+      shorter_steps_may_help = true;
+    }
+    if (!shorter_steps_may_help || subintervals >= kMostSubintervals) {
+      result.values.clear();
+      return result;
+    }
+    subintervals = std::min(2 * subintervals, kMostSubintervals);
+  }
+}
+
+}  // namespace aftershock

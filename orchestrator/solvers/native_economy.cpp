@@ -1,0 +1,181 @@
+#include "orchestrator/solvers/native_economy.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "har_io/text.h"
+#include "native_solver/simulation.h"
+
+namespace aftershock {
+namespace {
+
+using native_solver::Simulation;
+
+std::string DescribeNativeMethod(const native_solver::Method& method) {
+  static constexpr std::array kNames = {"Johansen", "Euler", "midpoint", "Gragg",
+                                        "rk2",      "rk4",   "bosha32",  "dopri54"};
+  std::string words = kNames.at(static_cast<std::size_t>(method.scheme));
+  if (method.scheme == native_solver::Scheme::kJohansen) return words;
+  for (std::size_t i = 0; i < method.steps.size(); ++i) {
+    words += fmt::format("{}{}", i == 0 ? ' ' : '-', method.steps[i]);
+  }
+  if (method.subintervals > 1) words += fmt::format(", {} subintervals", method.subintervals);
+  if (method.automatic_accuracy) words += ", automatic accuracy";
+  return words;
+}
+
+ModelDescription DescribeSimulation(const Simulation& simulation) {
+  const native_solver::Model& model = simulation.model;
+  ModelDescription description{.method = DescribeNativeMethod(simulation.method),
+                               .warnings = simulation.warnings};
+  for (const native_solver::Set& set : model.sets()) {
+    description.sets.push_back({set.name, set.elements});
+  }
+  for (std::size_t i = 0; i < model.variables().size(); ++i) {
+    const native_solver::Variable& variable = model.variables()[i];
+    const auto flags = simulation.exogenous.begin() + std::ptrdiff_t(variable.first_component);
+    description.variables.push_back(
+        {.name = variable.name,
+         .label = variable.label,
+         .levels_name = variable.levels_name,
+         .sets = variable.sets,
+         .change = variable.change,
+         .reported =
+             !variable.internal && variable.condensation != native_solver::Condensation::kOmitted,
+         .exogenous = std::vector<bool>(flags, flags + std::ptrdiff_t(variable.size)),
+         .levels = model.InitialLevels(i).value_or(std::vector<double>())});
+  }
+  for (std::size_t i = 0; i < model.coefficients().size(); ++i) {
+    const native_solver::Coefficient& coefficient = model.coefficients()[i];
+    if (coefficient.post_sim) continue;
+    const std::span<const double> values = model.Values(i);
+    description.coefficients.push_back(
+        {coefficient.name, coefficient.sets, {values.begin(), values.end()}});
+  }
+  return description;
+}
+
+native_solver::SolverSetup SetupForTask(const Simulation& simulation, const SolverTask& task) {
+  native_solver::SolverSetup setup{.exogenous = simulation.exogenous};
+  const std::size_t first = simulation.model.variables()[task.shock.variable].first_component;
+  for (const std::size_t component : task.shock.components) {
+    setup.shockable.push_back(first + component);
+  }
+  std::sort(setup.shockable.begin(), setup.shockable.end());
+  std::vector<std::size_t>& wanted = setup.wanted.emplace();
+  for (const VariablePart& output : task.outputs) wanted.push_back(output.variable);
+  std::sort(wanted.begin(), wanted.end());
+  wanted.erase(std::unique(wanted.begin(), wanted.end()), wanted.end());
+  return setup;
+}
+
+class NativePointSolver : public PointSolver {
+ public:
+  NativePointSolver(const Simulation& simulation, SolverTask task)
+      : simulation_(simulation),
+        task_(std::move(task)),
+        solver_(native_solver::MakeSolver(simulation, SetupForTask(simulation, task_))) {}
+
+  PointResult Solve(std::span<const double> shocks, const std::string& /*name*/) const override {
+    native_solver::SolveRequest request{.method = simulation_.method};
+    const std::size_t first = simulation_.model.variables()[task_.shock.variable].first_component;
+    for (std::size_t i = 0; i < shocks.size(); ++i) {
+      if (shocks[i] != 0) request.shocks.push_back({first + task_.shock.components[i], shocks[i]});
+    }
+    return SolveUntilConverged(simulation_.method.subintervals, [&](int subintervals) {
+      request.method.subintervals = subintervals;
+      try {
+        return Judge(solver_.Solve(request));
+      } catch (const InputError& error) {
+        // A shock that the method cannot take, such as one below -100%, concerns this point only.
+        return SolveAttempt{.result = {.failure = error.what()}};
+      }
+    });
+  }
+
+ private:
+  SolveAttempt Judge(const native_solver::Solution& solution) const {
+    if (!solution.solved()) {
+      return {
+          .result = {.failure = solution.message.empty() ? "no solution" : solution.message},
+          .shorter_steps_may_help = simulation_.method.scheme != native_solver::Scheme::kJohansen &&
+                                    solution.status != native_solver::SolveStatus::kNotAccurate};
+    }
+    PointResult result{.subintervals = solution.subintervals};
+    result.values.reserve(task_.result_count());
+    for (const VariablePart& output : task_.outputs) {
+      const std::span<const double> values = solution.Of(output.variable);
+      for (const std::size_t component : output.components) {
+        result.values.push_back(values[component]);
+      }
+      if (!solution.accuracy) continue;
+      const double disagreement = solution.accuracy->disagreement[output.variable];
+      if (!result.disagreement || disagreement > *result.disagreement) {
+        result.disagreement = disagreement;
+        result.worst_variable = simulation_.model.variables()[output.variable].name;
+      }
+    }
+    return {.result = std::move(result)};
+  }
+
+  const Simulation& simulation_;
+  SolverTask task_;
+  native_solver::Solver solver_;
+};
+
+class NativeEconomy : public Economy {
+ public:
+  explicit NativeEconomy(Simulation simulation)
+      : simulation_(std::move(simulation)), description_(DescribeSimulation(simulation_)) {}
+
+  const ModelDescription& description() const override { return description_; }
+
+  std::vector<ModelInput> inputs() const override {
+    std::vector<ModelInput> inputs;
+    for (const native_solver::InputFile& input : simulation_.inputs) {
+      std::string role = "file " + Lower(input.logical_file);
+      if (input.logical_file.empty()) {
+        role = EqualsIgnoringCase(input.path.extension().string(), ".tab")
+                   ? "model"
+                   : Lower(input.path.filename().string());
+      }
+      const auto same = [&](const ModelInput& other) { return other.role == role; };
+      if (std::none_of(inputs.begin(), inputs.end(), same)) inputs.push_back({role, input.path});
+    }
+    return inputs;
+  }
+
+  std::unique_ptr<PointSolver> MakeSolver(const SolverTask& task) const override {
+    return std::make_unique<NativePointSolver>(simulation_, task);
+  }
+
+  const native_solver::Model* native_model() const override { return &simulation_.model; }
+
+ private:
+  Simulation simulation_;
+  ModelDescription description_;
+};
+
+}  // namespace
+
+std::unique_ptr<Economy> LoadNativeEconomy(const Study& study) {
+  const ModelSettings& settings = study.model;
+  Simulation simulation = native_solver::LoadSimulation(
+      har_io::ReadCommandFile(settings.command_file, settings.parameters),
+      {.data_folder = settings.data,
+       .working_folder = settings.working_folder(),
+       .tab = settings.tab,
+       .overrides = settings.overrides,
+       .ignore_shocks = true});
+  if (!simulation.solves) {
+    throw InputError(fmt::format(
+        "{}: {} runs no simulation; a study needs a model with equations, and a closure",
+        settings.origin, settings.command_file.string()));
+  }
+  return std::make_unique<NativeEconomy>(std::move(simulation));
+}
+
+}  // namespace aftershock
