@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "orchestrator/events/event_set.h"
@@ -12,13 +14,10 @@
 
 namespace aftershock {
 
-// A shock of -100% has no solution, so no point has a larger loss ratio than this.
-inline constexpr double kLargestRatio = 0.99;
-
 // One point, a low and a high point, or Monte Carlo samples.
 struct EventPoints {
   std::vector<double> weights;  // they add up to 1
-  // Point after point, each with one shock for every cell of the events' grid.
+  // Point after point, each with a value for every shocked component.
   std::vector<double> shocks;
   std::optional<double> spread_factor;  // see EventResults
 
@@ -29,11 +28,20 @@ struct EventPoints {
   }
 };
 
+// How the shock to one component follows from an event.
+struct ShockRule {
+  std::optional<std::size_t> cell;  // whose loss ratio it takes; none for a shock from a table
+  double factor = 0;
+};
+
+// By event id: shocks that are the same at all of its points, with their positions among the rules.
+using TableShocks = std::map<std::string, std::vector<std::pair<std::size_t, double>>>;
+
 // Points are drawn when asked for, since a large study's do not fit in memory.
 class Sampler {
  public:
-  // A cell's shock is its loss ratio times its entry in `shock_factors`.
-  Sampler(const UncertaintySettings& settings, std::vector<double> shock_factors);
+  Sampler(const UncertaintySettings& settings, std::vector<ShockRule> rules,
+          TableShocks table_shocks = {});
 
   // The result depends on the settings and this event alone. Safe to call from many threads.
   EventPoints Draw(const Event& event) const;
@@ -42,11 +50,12 @@ class Sampler {
   // "mean", "low", "high", or a sample's number from 1.
   std::string PointLabel(const Event& event, std::size_t point) const;
 
-  std::size_t shock_count() const { return shock_factors_.size(); }
+  std::size_t shock_count() const { return rules_.size(); }
 
  private:
   UncertaintySettings settings_;
-  std::vector<double> shock_factors_;
+  std::vector<ShockRule> rules_;
+  TableShocks table_shocks_;
 };
 
 }  // namespace aftershock

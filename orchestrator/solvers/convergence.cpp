@@ -6,12 +6,19 @@
 #include "orchestrator/solvers/economy.h"
 
 namespace aftershock {
+namespace {
 
-std::size_t SolverTask::result_count() const {
+std::size_t CountComponents(const std::vector<VariablePart>& parts) {
   std::size_t count = 0;
-  for (const VariablePart& output : outputs) count += output.components.size();
+  for (const VariablePart& part : parts) count += part.components.size();
   return count;
 }
+
+}  // namespace
+
+std::size_t SolverTask::shock_count() const { return CountComponents(shocks); }
+
+std::size_t SolverTask::result_count() const { return CountComponents(outputs); }
 
 PointResult SolveUntilConverged(int subintervals,
                                 const std::function<SolveAttempt(int subintervals)>& attempt) {

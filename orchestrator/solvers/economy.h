@@ -21,9 +21,10 @@ namespace aftershock {
 
 // What all the solves of a study have in common.
 struct SolverTask {
-  VariablePart shock;
+  std::vector<VariablePart> shocks;  // no component appears twice
   std::vector<VariablePart> outputs;
 
+  std::size_t shock_count() const;
   std::size_t result_count() const;
 };
 
@@ -43,7 +44,7 @@ class PointSolver {
  public:
   virtual ~PointSolver() = default;
 
-  // `shocks` has one value for each component of the task's shock, zeros too. `name` tells the
+  // `shocks` has one value for each component of the task's shocks, zeros too. `name` tells the
   // point apart in the names of files; it is unique in a run, and has only ASCII letters, digits,
   // '-' and '_'. May be called from many threads, and the result depends on the shocks alone.
   // Throws only for what ends the whole run, such as a full disk.

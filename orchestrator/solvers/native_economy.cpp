@@ -58,12 +58,19 @@ ModelDescription DescribeSimulation(const Simulation& simulation) {
   return description;
 }
 
-native_solver::SolverSetup SetupForTask(const Simulation& simulation, const SolverTask& task) {
-  native_solver::SolverSetup setup{.exogenous = simulation.exogenous};
-  const std::size_t first = simulation.model.variables()[task.shock.variable].first_component;
-  for (const std::size_t component : task.shock.components) {
-    setup.shockable.push_back(first + component);
+// The model's own numbers for the task's shocked components.
+std::vector<std::size_t> ShockedComponents(const Simulation& simulation, const SolverTask& task) {
+  std::vector<std::size_t> components;
+  for (const VariablePart& shock : task.shocks) {
+    const std::size_t first = simulation.model.variables()[shock.variable].first_component;
+    for (const std::size_t component : shock.components) components.push_back(first + component);
   }
+  return components;
+}
+
+native_solver::SolverSetup SetupForTask(const Simulation& simulation, const SolverTask& task) {
+  native_solver::SolverSetup setup{.exogenous = simulation.exogenous,
+                                   .shockable = ShockedComponents(simulation, task)};
   std::sort(setup.shockable.begin(), setup.shockable.end());
   std::vector<std::size_t>& wanted = setup.wanted.emplace();
   for (const VariablePart& output : task.outputs) wanted.push_back(output.variable);
@@ -77,13 +84,13 @@ class NativePointSolver : public PointSolver {
   NativePointSolver(const Simulation& simulation, SolverTask task)
       : simulation_(simulation),
         task_(std::move(task)),
+        shocked_(ShockedComponents(simulation, task_)),
         solver_(native_solver::MakeSolver(simulation, SetupForTask(simulation, task_))) {}
 
   PointResult Solve(std::span<const double> shocks, const std::string& /*name*/) const override {
     native_solver::SolveRequest request{.method = simulation_.method};
-    const std::size_t first = simulation_.model.variables()[task_.shock.variable].first_component;
     for (std::size_t i = 0; i < shocks.size(); ++i) {
-      if (shocks[i] != 0) request.shocks.push_back({first + task_.shock.components[i], shocks[i]});
+      if (shocks[i] != 0) request.shocks.push_back({shocked_[i], shocks[i]});
     }
     return SolveUntilConverged(simulation_.method.subintervals, [&](int subintervals) {
       request.method.subintervals = subintervals;
@@ -123,6 +130,7 @@ class NativePointSolver : public PointSolver {
 
   const Simulation& simulation_;
   SolverTask task_;
+  std::vector<std::size_t> shocked_;
   native_solver::Solver solver_;
 };
 

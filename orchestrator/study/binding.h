@@ -8,16 +8,18 @@
 #include "orchestrator/events/cell_grid.h"
 #include "orchestrator/events/loss_table.h"
 #include "orchestrator/risk/risk.h"
+#include "orchestrator/sampling/sampler.h"
 #include "orchestrator/solvers/economy.h"
 #include "orchestrator/study/study.h"
 
 namespace aftershock {
 
 struct Binding {
-  CellGrid grid;                      // of the shocked variable
-  SolverTask task;                    // its shock has one component for each cell, in their order
-  std::vector<double> shock_factors;  // by cell: the scale, times any coefficient
-  std::vector<RiskOutput> outputs;    // one for each of the task's, with the same components
+  // For each of the study's shocks. The task's shock has a component for each cell, in their order.
+  std::vector<CellGrid> shock_grids;
+  SolverTask task;
+  std::vector<ShockRule> shock_rules;  // one for each shocked component
+  std::vector<RiskOutput> outputs;     // one for each of the task's, with the same components
   std::vector<std::string> warnings;
 };
 

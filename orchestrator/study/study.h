@@ -50,6 +50,8 @@ struct ShockSettings {
   VariableChoice variable;
   double scale = -100;
   std::string times_coefficient;
+  // If given, the shock does not follow the loss ratios: this table has its value for each event.
+  std::filesystem::path file;
 };
 
 struct OutputSettings {
@@ -67,6 +69,7 @@ enum class UncertaintyMethod { kTwoPoint, kDiras, kMonteCarlo };
 struct UncertaintySettings {
   UncertaintyMethod method = UncertaintyMethod::kTwoPoint;
   double correlation = 1;
+  double max_ratio = 0.99;     // of any point, since a shock of -100% has no solution
   std::size_t samples = 1000;  // for each event
   std::uint64_t seed = 1;
 };
@@ -88,9 +91,11 @@ struct Study {
   std::string name;
   ModelSettings model;
   LossTableSource events;
-  ShockSettings shock;
+  std::vector<ShockSettings> shocks;  // the first follows the loss ratios
   std::filesystem::path base_levels;
   TextFormat base_levels_format;
+  // Sets that hold sectors or regions, for outputs with a dimension that the loss table lacks.
+  VariableChoice output_sets;
   std::vector<OutputSettings> outputs;
   UncertaintySettings uncertainty;
   SolverSettings solver;
