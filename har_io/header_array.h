@@ -56,6 +56,16 @@ struct HeaderArrayFile {
 // Throws InputError, with the header and byte offset of any damage.
 HeaderArrayFile ReadHeaderArrayFile(const std::filesystem::path& path);
 
+// A file that claims more values than this is refused before any memory is set aside for them.
+inline constexpr std::size_t kMostValuesInFile = 250'000'000;
+
+// The same from a file's bytes.
+HeaderArrayFile ParseHeaderArrayFile(const std::string& name, std::string_view bytes,
+                                     std::size_t most_values = kMostValuesInFile);
+
+// The bytes of a file. Throws InputError for a header that the format cannot hold.
+std::string FormatHeaderArrayFile(const std::vector<Header>& headers);
+
 // The file appears whole or not at all. Reals are rounded to single precision.
 void WriteHeaderArrayFile(const std::filesystem::path& path, const std::vector<Header>& headers);
 
