@@ -1,4 +1,4 @@
-// A cursor over part of a command file or a text data file. Internal to har_io.
+// A cursor over part of a command file or a text data file.
 #pragma once
 
 #include <cstddef>

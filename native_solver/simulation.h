@@ -25,6 +25,8 @@ struct SimulationOptions {
   std::filesystem::path working_folder = ".";
   // The model, in place of the command file's "auxiliary files". A .sti beside it is read too.
   std::filesystem::path tab;
+  // The .sti file with the model's condensation, if it is not the one beside the model.
+  std::filesystem::path stored_input;
   // The model's text, in place of any file.
   std::optional<ModelSource> model;
   std::vector<HeaderOverride> overrides;
@@ -71,8 +73,9 @@ Solver MakeSolver(const Simulation& simulation, const SolverSetup& setup);
 har_io::SearchPath SearchPathOf(const har_io::CommandFile& commands,
                                 const SimulationOptions& options);
 
-// A model's text, with that of the .sti file beside it if there is one for this model.
-ModelSource ReadModelSource(const std::filesystem::path& tab);
+// A model's text, with that of `stored_input`, or else of the .sti file of the same name beside it.
+ModelSource ReadModelSource(const std::filesystem::path& tab,
+                            const std::filesystem::path& stored_input = {});
 
 // One index of a variable, as an item restricts it.
 struct SelectedAxis {

@@ -1,0 +1,22 @@
+// The settings of a command file: the method, and which checks are made.
+#pragma once
+
+#include <string_view>
+
+#include "native_solver/simulation/context.h"
+
+namespace aftershock::native_solver {
+
+// Whether a setting is present and has this value.
+bool SettingIs(const har_io::CommandFile& commands, std::string_view name, std::string_view value);
+
+// The severities only.
+DataOptions ReadChecks(const har_io::CommandFile& commands);
+
+// Throws one InputError that lists every fault.
+Method ReadMethod(CommandContext& context);
+
+// Warns of a statement that overrules an earlier one, or that a description seems to have hidden.
+void WarnOfLostStatements(CommandContext& context);
+
+}  // namespace aftershock::native_solver

@@ -1,0 +1,171 @@
+#include "native_solver/simulation/shocks.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "har_io/error_list.h"
+#include "native_solver/simulation/selection.h"
+#include "native_solver/simulation/settings.h"
+#include "native_solver/simulation/values.h"
+
+namespace aftershock::native_solver {
+namespace {
+
+using har_io::ShockMeasure;
+using har_io::ShockMode;
+
+// A statement's value in the variable's own terms, given the starting level.
+double InOwnTerms(ShockMeasure measure, bool change_variable, double value, double level) {
+  const double change = measure == ShockMeasure::kFinalLevel      ? value - level
+                        : measure == ShockMeasure::kPercentChange ? level * value / 100
+                                                                  : value;
+  return change_variable || change == 0 ? change : 100 * change / level;
+}
+
+class ShockReader {
+ public:
+  ShockReader(const Simulation& simulation, CommandContext& context)
+      : model_(simulation.model), exogenous_(simulation.exogenous), context_(context) {}
+
+  void Add(const har_io::Statement& statement) {
+    const har_io::Item& item = statement.items.front();
+    const Selection selection = Shockable(statement);
+    std::vector<double> values = ReadValuesFor(
+        model_, selection, statement.values, ReadChecks(context_.commands).element_names, context_);
+    Convert(statement, selection, values);
+
+    std::vector<std::size_t> repeated;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const auto [shock, is_new] = shocks_.try_emplace(selection.components[i], 0);
+      const bool adds = statement.mode == ShockMode::kAdditional;
+      if (!is_new && (!adds || shock->second * values[i] != 0)) repeated.push_back(shock->first);
+      shock->second = adds ? shock->second + values[i] : values[i];
+    }
+    if (repeated.empty()) return;
+    if (statement.mode == ShockMode::kFirst) {
+      context_.Fail(item.offset, fmt::format("shocked twice: {}. Use 'ashock' to add to a shock, "
+                                             "or 'tshock' to replace it",
+                                             DescribeComponents(model_, repeated)));
+    }
+    if (statement.mode == ShockMode::kAdditional && !VariableOf(selection).change) {
+      context_.Warn(item.offset,
+                    "these percentages are added to the earlier ones, not compounded with them; "
+                    "GEMPACK's rule for this is unconfirmed");
+    }
+  }
+
+  std::vector<Shock> Shocks() const {
+    std::vector<Shock> shocks;
+    shocks.reserve(shocks_.size());
+    for (const auto& [component, value] : shocks_) shocks.push_back({component, value});
+    return shocks;
+  }
+
+  Subtotal SubtotalOf(const har_io::Statement& statement) {
+    Subtotal subtotal{.description = statement.value};
+    for (const har_io::Item& item : statement.items) {
+      const std::vector<std::size_t> named =
+          SelectItem(model_, item, context_.commands.source).components;
+      if (!named.empty() && Endogenous(named).size() == named.size()) {
+        context_.Fail(item.offset, "this is endogenous, and a subtotal lists exogenous variables");
+      }
+      std::copy_if(named.begin(), named.end(), std::back_inserter(subtotal.components),
+                   [&](std::size_t component) { return shocks_.contains(component); });
+    }
+    std::vector<std::size_t>& components = subtotal.components;
+    std::sort(components.begin(), components.end());
+    components.erase(std::unique(components.begin(), components.end()), components.end());
+    if (components.empty()) context_.Warn(statement.offset, "nothing in this subtotal is shocked");
+    return subtotal;
+  }
+
+ private:
+  const Variable& VariableOf(const Selection& selection) const {
+    return model_.variables()[selection.variable];
+  }
+
+  std::vector<std::size_t> Endogenous(std::vector<std::size_t> components) const {
+    std::erase_if(components, [&](std::size_t component) { return exogenous_[component]; });
+    return components;
+  }
+
+  // The left side. A bare name, or one before "select from", stands for its exogenous part.
+  Selection Shockable(const har_io::Statement& statement) {
+    const har_io::Item& item = statement.items.front();
+    Selection selection = SelectItem(model_, item, context_.commands.source);
+    if (VariableOf(selection).condensation == Condensation::kOmitted) {
+      context_.Fail(item.offset, fmt::format("{} is omitted in the model's condensation, so it "
+                                             "cannot be shocked",
+                                             VariableOf(selection).name));
+    }
+    const std::vector<std::size_t> endogenous = Endogenous(selection.components);
+    if (endogenous.empty()) return selection;
+    const bool may_skip =
+        statement.values.select || (item.arguments.empty() && item.ranges.empty());
+    if (!may_skip || endogenous.size() == selection.components.size()) {
+      context_.Fail(item.offset, fmt::format("endogenous components cannot be shocked: {}",
+                                             DescribeComponents(model_, endogenous)));
+    }
+    context_.Warn(item.offset, fmt::format("only the exogenous components are shocked, and not {}",
+                                           DescribeComponents(model_, endogenous)));
+    std::erase_if(selection.components, [&](std::size_t each) { return !exogenous_[each]; });
+    selection.axes.clear();
+    return selection;
+  }
+
+  void Convert(const har_io::Statement& statement, const Selection& selection,
+               std::vector<double>& values) const {
+    const Variable& variable = VariableOf(selection);
+    const auto own = variable.change ? ShockMeasure::kChange : ShockMeasure::kPercentChange;
+    if (statement.measure == ShockMeasure::kAsVariable || statement.measure == own) return;
+    const std::optional<std::vector<double>> levels = model_.InitialLevels(selection.variable);
+    if (!levels) {
+      context_.Fail(statement.offset,
+                    fmt::format("'{}' needs the starting level of {}, which is not a levels "
+                                "variable and has no orig_level",
+                                statement.name, variable.name));
+    }
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const std::size_t component = selection.components[i];
+      values[i] = InOwnTerms(statement.measure, variable.change, values[i],
+                             (*levels)[component - variable.first_component]);
+      if (!std::isfinite(values[i])) {
+        context_.Fail(statement.offset,
+                      fmt::format("the level of {} starts at 0, so no percentage can move it",
+                                  model_.ComponentName(component)));
+      }
+    }
+  }
+
+  const Model& model_;
+  const std::vector<bool>& exogenous_;
+  CommandContext& context_;
+  std::map<std::size_t, double> shocks_;
+};
+
+}  // namespace
+
+void ReadShocks(Simulation& simulation, CommandContext& context) {
+  ShockReader reader(simulation, context);
+  ErrorList errors;
+  // Statements come in any order, so plain shocks go first and the others then build on them.
+  for (const bool plain : {true, false}) {
+    for (const har_io::Statement& statement : context.commands.statements) {
+      if (statement.kind == har_io::StatementKind::kShock &&
+          (statement.mode == ShockMode::kFirst) == plain) {
+        errors.Try([&] { reader.Add(statement); });
+      }
+    }
+  }
+  for (const har_io::Statement& statement : context.commands.statements) {
+    if (statement.kind != har_io::StatementKind::kSubtotal) continue;
+    errors.Try([&] { simulation.subtotals.push_back(reader.SubtotalOf(statement)); });
+  }
+  errors.ThrowIfAny();
+  simulation.shocks = reader.Shocks();
+}
+
+}  // namespace aftershock::native_solver
