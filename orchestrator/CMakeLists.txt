@@ -3,12 +3,16 @@ set(command_sources ${sources})
 list(FILTER sources EXCLUDE REGEX "/orchestrator/cli/")
 list(FILTER command_sources INCLUDE REGEX "/orchestrator/cli/")
 
+find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
+find_library(XXHASH_LIBRARY xxhash REQUIRED)
+
 add_library(orchestrator STATIC ${sources})
 aftershock_target(orchestrator)
+target_include_directories(orchestrator SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
 target_link_libraries(orchestrator
   PUBLIC native_solver fmt::fmt
   PRIVATE Boost::filesystem Boost::locale Eigen3::Eigen pugixml::pugixml SQLite::SQLite3 TBB::tbb
-          Threads::Threads)
+          Threads::Threads ${XXHASH_LIBRARY})
 
 add_executable(aftershock ${command_sources})
 aftershock_target(aftershock)

@@ -56,6 +56,7 @@ class Sampler {
   UncertaintySettings settings_;
   std::vector<ShockRule> rules_;
   TableShocks table_shocks_;
+  std::vector<std::vector<std::size_t>> rules_of_cell_;
 };
 
 }  // namespace aftershock

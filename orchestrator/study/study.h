@@ -111,7 +111,8 @@ struct StudyChanges {
   std::optional<double> tolerance;  // 0 asks for the full solve
 };
 
-// Both throw InputError, with the line. ParseStudy takes paths as relative to `file`.
+// Both throw InputError, with the line. ParseStudy takes paths as relative to `file`, and does not
+// look whether they exist.
 Study ReadStudy(const std::filesystem::path& file, const StudyChanges& changes = {});
 Study ParseStudy(const SourceText& source, const std::filesystem::path& file,
                  const StudyChanges& changes = {});
