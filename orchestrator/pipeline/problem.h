@@ -9,6 +9,7 @@
 
 #include <cstddef>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "orchestrator/events/base_levels.h"
@@ -32,6 +33,9 @@ struct Problem {
   // Such as "12-maule_2010-high": unique, and fit for the name of a file.
   std::string PointName(std::size_t event, std::size_t point) const;
 };
+
+// The start of a user's text, with '_' for all but ASCII letters, digits and '-'.
+std::string FileNamePart(std::string_view text);
 
 // Throws InputError.
 Problem MakeProblem(const Study& study, const ModelDescription& model);

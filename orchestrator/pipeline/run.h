@@ -5,9 +5,11 @@
 #include <cstddef>
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "orchestrator/pipeline/approximation.h"
@@ -22,6 +24,10 @@ struct Shard {
   std::size_t count = 1;
 };
 
+// As "2/8". ParseShard throws InputError.
+std::string ShardName(const Shard& shard);
+Shard ParseShard(std::string_view text);
+
 struct Progress {
   std::string stage;
   std::size_t done = 0;  // solves, in this run
@@ -34,6 +40,10 @@ struct Progress {
 struct RunObserver {
   std::function<void(const std::string& line)> note;  // a warning starts with "warning: "
   std::function<void(const Progress&)> progress;
+
+  void Note(const std::string& line) const {
+    if (note) note(line);
+  }
 };
 
 struct RunOptions {
@@ -47,6 +57,8 @@ struct RunOptions {
   std::function<std::unique_ptr<Economy>(const Study&, const EconomyOptions&)> load_economy =
       LoadEconomy;
   Approximator approximate;  // if empty, a tolerance is met by solving every point in full
+
+  bool stopping() const { return stop != nullptr && *stop; }
 };
 
 // The run was asked to stop. Its finished solves are in the store.
@@ -63,6 +75,16 @@ struct RunOutcome {
 
   bool complete() const { return record.failures.empty(); }
 };
+
+// The members are destroyed in reverse order, the solver before its economy.
+struct LoadedStudy {
+  std::unique_ptr<Economy> economy;
+  Problem problem;
+  std::unique_ptr<PointSolver> solver;
+};
+
+// Reads and checks all of a study's input, and passes its warnings to the observer.
+LoadedStudy LoadStudy(const Study& study, const RunOptions& options);
 
 // Solves what the folder's store lacks, and writes the outputs there. A failed event is part of the
 // outcome. Throws InputError for bad input, and for a folder that holds another model's results.

@@ -1,0 +1,200 @@
+#include "orchestrator/pipeline/inputs.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "har_io/text.h"
+#include "orchestrator/study/xml_reader.h"
+
+namespace aftershock {
+namespace {
+
+// What a study uses of a command file, so that its comments, paths and own shocks may change.
+std::string ClosureAndMethod(const ModelSettings& model) {
+  using Kind = har_io::StatementKind;
+  static const std::set<Kind> kUsed = {
+      Kind::kExogenous, Kind::kEndogenous, Kind::kRestExogenous, Kind::kRestEndogenous,
+      Kind::kSwap,      Kind::kExtra,      Kind::kSetting};
+  const har_io::CommandFile commands =
+      har_io::ReadCommandFile(model.command_file, model.parameters);
+  std::string text;
+  for (const har_io::Statement& statement : commands.statements) {
+    if (!kUsed.contains(statement.kind)) continue;
+    text += Join(ListedWords(Lower(statement.text), " \t\r\n"), " ") + ";\n";
+  }
+  return text;
+}
+
+std::string OverrideInWords(const native_solver::HeaderOverride& change) {
+  std::string text = fmt::format("{} header {} =", change.logical_file, change.header);
+  for (const double value : change.values) text += fmt::format(" {}", value);
+  return text;
+}
+
+std::string AllOverrides(const ModelSettings& model) {
+  std::vector<std::string> lines;
+  lines.reserve(model.overrides.size());
+  for (const auto& change : model.overrides) lines.push_back(Lower(OverrideInWords(change)));
+  std::sort(lines.begin(), lines.end());
+  return Join(lines, "\n");
+}
+
+void RefuseMismatchedStore(const Store& store, const std::vector<StoredInput>& inputs,
+                           const std::vector<std::string>& columns) {
+  std::string cause;
+  const std::vector<std::string> stored = store.Columns();
+  const std::set<std::string> known(stored.begin(), stored.end());
+  for (const std::string& column : columns) {
+    if (cause.empty() && !known.contains(column)) cause = "that lack the output " + column;
+  }
+  const std::vector<std::string> changed = ChangedInputs(store.Inputs(), inputs, true);
+  if (!changed.empty()) cause = "from before a change to: " + Join(changed, ", ");
+  if (cause.empty()) return;
+  throw InputError(fmt::format(
+      "{} holds results {}.\nThey cannot serve this study, and nothing was changed. Choose another "
+      "folder with -o to keep them, or add --restart to discard them.",
+      store.path().string(), cause));
+}
+
+std::string UncertaintyInWords(const Study& study) {
+  const UncertaintySettings& settings = study.uncertainty;
+  std::string text = fmt::format("{}, correlation {}", UncertaintyMethodName(settings.method),
+                                 settings.correlation);
+  if (settings.method != UncertaintyMethod::kMonteCarlo) return text;
+  return text +
+         fmt::format(", {} samples an event, seed {}, {} fit", settings.samples, settings.seed,
+                     study.risk.statistics == Statistics::kSamplesBeta ? "Beta" : "empirical");
+}
+
+std::string ShockInWords(const ShockSettings& shock) {
+  return fmt::format(
+      "{} = {} × {}{}", shock.variable.item, shock.scale,
+      shock.file.empty() ? "loss ratio" : "the value in " + shock.file.filename().string(),
+      shock.times_coefficient.empty() ? "" : " × " + shock.times_coefficient);
+}
+
+}  // namespace
+
+std::vector<StudyTable> TablesOf(Study& study) {
+  std::vector<StudyTable> tables = {{"loss table", &study.events.file},
+                                    {"name map", &study.events.names},
+                                    {"exposure", &study.events.exposure},
+                                    {"Oasis summary", &study.events.summary},
+                                    {"base levels", &study.base_levels}};
+  if (study.map) tables.push_back({"map", &study.map->file});
+  for (std::size_t i = 0; i < study.shocks.size(); ++i) {
+    tables.push_back({fmt::format("table of shock {}", i + 1), &study.shocks[i].file});
+  }
+  std::erase_if(tables, [](const StudyTable& table) { return table.path->empty(); });
+  return tables;
+}
+
+std::vector<StoredInput> HashInputs(const Study& study, const Economy& economy) {
+  std::vector<StoredInput> inputs;
+  const auto add_file = [&](const std::string& role, const std::filesystem::path& path,
+                            bool of_model) {
+    inputs.push_back({role, path.filename().string(), HashFile(path).Hex(), of_model});
+  };
+  const auto add_setting = [&](const std::string& role, const std::string& text) {
+    inputs.push_back({role, "", HashBytes(text).Hex(), true});
+  };
+  inputs.push_back({"study", study.file.filename().string(), HashBytes(study.text).Hex()});
+  add_file("command file", study.model.command_file, false);
+  for (const ModelInput& input : economy.inputs()) add_file(input.role, input.path, true);
+  Study copy = study;
+  for (const StudyTable& table : TablesOf(copy)) add_file(table.role, *table.path, false);
+  add_setting("closure and method", ClosureAndMethod(study.model));
+  add_setting("overrides", AllOverrides(study.model));
+  add_setting("kind of solver", std::string(SolverKindName(study.solver.kind)));
+  return inputs;
+}
+
+std::vector<std::string> ChangedInputs(const std::vector<StoredInput>& before,
+                                       const std::vector<StoredInput>& now, bool only_of_model) {
+  std::map<std::string, const StoredInput*> unmatched;
+  for (const StoredInput& input : before) unmatched[input.role] = &input;
+  for (const StoredInput& input : now) {
+    const auto earlier = unmatched.find(input.role);
+    if (earlier != unmatched.end() && earlier->second->hash == input.hash) {
+      unmatched.erase(earlier);
+    } else {
+      unmatched[input.role] = &input;
+    }
+  }
+  std::vector<std::string> changed;
+  for (const auto& [role, input] : unmatched) {
+    if (only_of_model && !input->of_model) continue;
+    changed.push_back(input->name.empty() ? role : role + " (" + input->name + ")");
+  }
+  return changed;
+}
+
+std::vector<std::string> ComponentNames(const ModelDescription& model,
+                                        const std::vector<VariablePart>& parts) {
+  std::vector<std::string> names;
+  for (const VariablePart& part : parts) {
+    for (const std::size_t component : part.components) {
+      names.push_back(model.ComponentName(part.variable, component));
+    }
+  }
+  return names;
+}
+
+Store OpenStoreFor(const Problem& problem, const ModelDescription& model,
+                   const std::vector<StoredInput>& inputs, const RunOptions& options) {
+  if (options.restart) Store::Discard(options.folder);
+  Store store(options.folder, Store::Mode::kCreate);
+  const std::vector<std::string> columns = ComponentNames(model, problem.binding.task.outputs);
+  const bool resumed = store.HasResults();
+  if (resumed) {
+    RefuseMismatchedStore(store, inputs, columns);
+    const std::vector<std::string> changed = ChangedInputs(store.Inputs(), inputs, false);
+    if (!changed.empty()) {
+      options.observer.Note("Changed since the last run: " + Join(changed, ", ") +
+                            ". A stored solve is used only where its shocks are the same.");
+    }
+  }
+  const Study& study = problem.study;
+  store.Transact([&] {
+    if (!resumed) store.ResetColumns(columns);
+    store.SetInputs(inputs);
+    store.ClearFiles();
+    store.SetFact("program version", options.version);
+    store.SetFact("study name", study.name);
+    store.SetFact("study file", study.file.string());
+    store.SetFact("study", study.text);
+    store.SetFact("solver", SolverKindName(study.solver.kind));
+    store.SetFact("method", model.method);
+    store.SetFact("tolerance", fmt::format("{}", study.solver.tolerance.value_or(0)));
+    store.SetFact("shard", options.shard ? ShardName(*options.shard) : "");
+    store.SetFact("measured error", "");
+    store.SetFact("finished", "no");
+  });
+  return store;
+}
+
+RunRecord DescribeRun(const Problem& problem, const ModelDescription& model,
+                      const std::vector<StoredInput>& inputs, const std::string& version) {
+  const Study& study = problem.study;
+  RunRecord record{
+      .study_name = study.name, .version = version, .warnings = problem.warnings, .map = study.map};
+  for (const StoredInput& input : inputs) {
+    if (!input.name.empty()) record.inputs.push_back({input.role, input.name, input.hash});
+  }
+  for (const ShockSettings& shock : study.shocks)
+    record.method.push_back({"Shock", ShockInWords(shock)});
+  record.method.push_back({"Uncertainty", UncertaintyInWords(study)});
+  std::string solver = study.solver.kind == SolverKind::kNative ? "Aftershock's own" : "GEMPACK";
+  if (!model.method.empty()) solver += ", " + model.method;
+  if (study.solver.tolerance) solver += fmt::format(", tolerance {}", *study.solver.tolerance);
+  record.method.push_back({"Solver", solver});
+  for (const auto& change : study.model.overrides) {
+    record.method.push_back({"Override", OverrideInWords(change)});
+  }
+  return record;
+}
+
+}  // namespace aftershock

@@ -1,0 +1,57 @@
+#include "orchestrator/pipeline/plan.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <unordered_set>
+
+#include "orchestrator/pipeline/parallel.h"
+
+namespace aftershock {
+
+Plan MakePlan(const Problem& problem, const PointBank& bank, const Approximation* approximation,
+              const RunOptions& options) {
+  Plan plan(problem.events.events.size());
+  ForEachInParallel(plan.size(), [&](std::size_t event) {
+    if (options.stopping()) throw Interrupted();
+    const EventPoints points = problem.Points(event);
+    const std::vector<bool> covered = approximation == nullptr
+                                          ? std::vector<bool>(points.size())
+                                          : approximation->Covers(event, points);
+    for (std::uint32_t point = 0; point < points.size(); ++point) {
+      if (covered[point]) continue;
+      double largest = 0;
+      for (const double shock : points.Shocks(point)) largest = std::max(largest, std::abs(shock));
+      plan[event].push_back({bank.Key(points.Shocks(point)), point, static_cast<float>(largest),
+                             points.weights[point]});
+    }
+  });
+  return plan;
+}
+
+std::vector<PlanPlace> SolvesOfShard(const Plan& plan, const Shard& shard) {
+  std::vector<PlanPlace> solves;
+  std::unordered_set<Hash, HashHasher> seen;
+  for (std::size_t event = 0; event < plan.size(); ++event) {
+    for (const PlannedPoint& point : plan[event]) {
+      if (seen.insert(point.key).second) solves.push_back({event, &point});
+    }
+  }
+  if (shard.count == 1) return solves;
+
+  std::vector<std::size_t> by_size(solves.size());
+  std::iota(by_size.begin(), by_size.end(), 0);
+  std::stable_sort(by_size.begin(), by_size.end(), [&](std::size_t a, std::size_t b) {
+    return solves[a].point->largest_shock > solves[b].point->largest_shock;
+  });
+  for (std::size_t rank = 0; rank < by_size.size(); ++rank) {
+    // Every other round runs backwards, so that no shard always gets the largest of a round.
+    const std::size_t seat = rank % shard.count;
+    const std::size_t owner = (rank / shard.count) % 2 == 0 ? seat + 1 : shard.count - seat;
+    if (owner != shard.index) solves[by_size[rank]].point = nullptr;
+  }
+  std::erase_if(solves, [](const PlanPlace& place) { return place.point == nullptr; });
+  return solves;
+}
+
+}  // namespace aftershock

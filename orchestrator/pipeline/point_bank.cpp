@@ -1,0 +1,180 @@
+#include "orchestrator/pipeline/point_bank.h"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <chrono>
+#include <future>
+#include <mutex>
+#include <set>
+#include <utility>
+
+#include "har_io/text.h"
+#include "orchestrator/pipeline/inputs.h"
+#include "orchestrator/pipeline/parallel.h"
+
+namespace aftershock {
+namespace {
+
+constexpr std::chrono::milliseconds kSaveInterval(500);
+
+// Hands jobs to the solving threads, and their results to the one thread that stores them.
+class JobExchange {
+ public:
+  JobExchange(std::size_t count, const std::function<PointJob(std::size_t)>& job)
+      : count_(count), job_(job) {}
+
+  std::optional<PointJob> Next() {
+    const std::lock_guard lock(job_mutex_);
+    if (closed_ || next_ == count_) return std::nullopt;
+    return job_(next_++);
+  }
+
+  void Close() { closed_ = true; }
+
+  void Add(StoredPoint point) {
+    const std::lock_guard lock(result_mutex_);
+    finished_.push_back(std::move(point));
+  }
+
+  std::vector<StoredPoint> TakeFinished() {
+    const std::lock_guard lock(result_mutex_);
+    return std::exchange(finished_, {});
+  }
+
+ private:
+  std::size_t count_;
+  const std::function<PointJob(std::size_t)>& job_;
+  std::size_t next_ = 0;
+  std::atomic<bool> closed_ = false;
+  std::mutex job_mutex_;
+  std::mutex result_mutex_;
+  std::vector<StoredPoint> finished_;
+};
+
+void WorkOnJobs(JobExchange& exchange, const PointSolver& solver, const RunOptions& options) {
+  try {
+    while (!options.stopping()) {
+      const std::optional<PointJob> job = exchange.Next();
+      if (!job) return;
+      PointResult result = solver.Solve(job->shocks, job->name);
+      // A solve that the interruption cut short has not failed.
+      if (result.solved() || !options.stopping()) exchange.Add({job->key, std::move(result)});
+    }
+  } catch (...) {
+    exchange.Close();
+    throw;
+  }
+}
+
+}  // namespace
+
+PointBank::PointBank(Store& store, const ModelDescription& model, const SolverTask& task,
+                     const PointSolver* solver, const RunOptions& options)
+    : store_(store),
+      solver_(solver),
+      options_(options),
+      to_store_(ComponentNames(model, task.outputs), store.Columns()),
+      from_store_(store.Columns(), ComponentNames(model, task.outputs)) {
+  for (const std::string& name : ComponentNames(model, task.shocks)) {
+    shock_names_.push_back(HashBytes(Lower(name)));
+  }
+  for (const auto& [key, solved] : store.Solved()) {
+    states_.emplace(key, solved ? State::kSolved : State::kFailedBefore);
+  }
+}
+
+Hash PointBank::Key(std::span<const double> shocks) const {
+  std::string bytes;
+  for (std::size_t i = 0; i < shocks.size(); ++i) {
+    if (shocks[i] == 0) continue;
+    bytes += shock_names_[i].view();
+    bytes += sql::BlobOf(shocks.subspan(i, 1)).bytes;
+  }
+  return HashBytes(bytes);
+}
+
+bool PointBank::Needs(const Hash& key) const {
+  const auto state = states_.find(key);
+  return state == states_.end() || (state->second == State::kFailedBefore && solver_ != nullptr);
+}
+
+bool PointBank::Failed(const Hash& key) const {
+  const auto state = states_.find(key);
+  return state != states_.end() && state->second != State::kSolved;
+}
+
+void PointBank::Keep(std::vector<StoredPoint> points, Progress& progress) {
+  for (StoredPoint& point : points) to_store_.Apply(point.result);
+  store_.Save(points);
+  for (const auto& [key, result] : points) {
+    states_[key] = result.solved() ? State::kSolved : State::kFailedNow;
+    progress.failed += result.solved() ? 0 : 1;
+  }
+  progress.done += points.size();
+  solves_ += points.size();
+}
+
+void PointBank::Solve(const std::string& stage, std::size_t count,
+                      const std::function<PointJob(std::size_t)>& job) {
+  if (count == 0) return;
+  if (solver_ == nullptr) {
+    throw InputError(fmt::format(
+        "the shards lack {} of the solves that the study needs, such as {}; were they run by "
+        "another version of Aftershock, or on another kind of machine?",
+        count, job(0).name));
+  }
+  JobExchange exchange(count, job);
+  std::future<void> solving = std::async(std::launch::async, [&] {
+    RunTogether(JobCount(options_.jobs), [&] { WorkOnJobs(exchange, *solver_, options_); });
+  });
+  const auto start = std::chrono::steady_clock::now();
+  Progress progress{.stage = stage, .total = count};
+  try {
+    for (bool ended = false; !ended;) {
+      ended = solving.wait_for(kSaveInterval) == std::future_status::ready;
+      Keep(exchange.TakeFinished(), progress);
+      const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+      if (progress.done > 0) {
+        progress.seconds_left = elapsed.count() * static_cast<double>(count - progress.done) /
+                                static_cast<double>(progress.done);
+      }
+      if (options_.observer.progress) options_.observer.progress(progress);
+    }
+  } catch (...) {
+    exchange.Close();  // the future's destructor then waits only for the solves under way
+    throw;
+  }
+  solving.get();
+  if (progress.done < count) throw Interrupted();
+}
+
+std::vector<PointResult> PointBank::SolveShocks(const std::vector<std::vector<double>>& shocks,
+                                                const std::string& purpose) {
+  std::vector<Hash> keys;
+  std::vector<std::size_t> needed;
+  std::set<Hash> seen;
+  for (const std::vector<double>& point : shocks) {
+    const Hash key = Key(point);
+    if (Needs(key) && seen.insert(key).second) needed.push_back(keys.size());
+    keys.push_back(key);
+  }
+  Solve(purpose, needed.size(), [&](std::size_t job) {
+    const Hash& key = keys[needed[job]];
+    return PointJob{key, "point-" + key.Hex().substr(0, 16), shocks[needed[job]]};
+  });
+  return Results(keys);
+}
+
+std::vector<PointResult> PointBank::Results(std::span<const Hash> keys) const {
+  std::vector<PointResult> results;
+  results.reserve(keys.size());
+  for (std::optional<PointResult>& stored : store_.Find(keys)) {
+    if (!stored) throw InputError(store_.path().string() + " is damaged: a solve is missing");
+    from_store_.Apply(*stored);
+    results.push_back(std::move(*stored));
+  }
+  return results;
+}
+
+}  // namespace aftershock

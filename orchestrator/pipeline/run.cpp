@@ -1,0 +1,164 @@
+#include "orchestrator/pipeline/run.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <unordered_set>
+#include <utility>
+
+#include "har_io/text.h"
+#include "orchestrator/pipeline/inputs.h"
+#include "orchestrator/pipeline/parallel.h"
+#include "orchestrator/pipeline/plan.h"
+#include "orchestrator/pipeline/result_reader.h"
+#include "orchestrator/pipeline/stages.h"
+#include "orchestrator/store/folder_lock.h"
+
+namespace aftershock {
+namespace {
+
+void RecordPlan(const Problem& problem, const Plan& plan, Store& store) {
+  store.SetEvents(plan.size(), [&](std::size_t number) {
+    const Event& event = problem.events.events[number];
+    StoredEvent stored{event.id, event.frequency, problem.sampler.PointCount(event)};
+    for (const PlannedPoint& point : plan[number]) {
+      stored.points.push_back(
+          {problem.sampler.PointLabel(event, point.point), point.weight, point.key});
+    }
+    return stored;
+  });
+}
+
+void SolveMissing(const Problem& problem, std::vector<PlanPlace> solves, PointBank& bank,
+                  const RunOptions& options) {
+  const std::size_t planned = solves.size();
+  std::erase_if(solves, [&](const PlanPlace& place) { return !bank.Needs(place.point->key); });
+  const std::size_t events = problem.events.events.size();
+  options.observer.Note(fmt::format(
+      "{} event{} with a loss; {} full solve{}{}, of which {} stored already.", events,
+      events == 1 ? "" : "s", planned, planned == 1 ? "" : "s",
+      options.shard ? " in shard " + ShardName(*options.shard) : "", planned - solves.size()));
+
+  std::optional<std::size_t> drawn;
+  EventPoints points;
+  bank.Solve("Solving", solves.size(), [&](std::size_t job) {
+    const auto [event, point] = solves[job];
+    if (std::exchange(drawn, event) != event) points = problem.Points(event);
+    const std::span<const double> shocks = points.Shocks(point->point);
+    return PointJob{
+        point->key, problem.PointName(event, point->point), {shocks.begin(), shocks.end()}};
+  });
+}
+
+// The events that depend on a failed one of `solves`.
+std::vector<EventFailure> FailedEvents(const Problem& problem, const Plan& plan,
+                                       const std::vector<PlanPlace>& solves,
+                                       const PointBank& bank) {
+  std::unordered_set<Hash, HashHasher> failed;
+  for (const PlanPlace& place : solves) {
+    if (bank.Failed(place.point->key)) failed.insert(place.point->key);
+  }
+  const auto has_failed = [&](const PlannedPoint& point) { return failed.contains(point.key); };
+  std::vector<EventFailure> failures;
+  for (std::size_t number = 0; number < plan.size(); ++number) {
+    const std::vector<PlannedPoint>& points = plan[number];
+    const auto first = std::find_if(points.begin(), points.end(), has_failed);
+    if (first == points.end()) continue;
+    const Event& event = problem.events.events[number];
+    const std::string label = problem.sampler.PointLabel(event, first->point);
+    std::string which = label == "mean" ? "" : label + " point: ";
+    if (!which.empty() && problem.study.uncertainty.method == UncertaintyMethod::kMonteCarlo) {
+      which = fmt::format("{} of {} samples failed; sample {}: ",
+                          std::count_if(points.begin(), points.end(), has_failed),
+                          problem.sampler.PointCount(event), label);
+    }
+    failures.push_back({event.id, which + bank.Results({&first->key, 1}).front().failure});
+  }
+  return failures;
+}
+
+}  // namespace
+
+std::string ShardName(const Shard& shard) { return fmt::format("{}/{}", shard.index, shard.count); }
+
+Shard ParseShard(std::string_view text) {
+  Shard shard{0, 0};
+  const char* end = text.data() + text.size();
+  const char* rest = std::from_chars(text.data(), end, shard.index).ptr;
+  if (rest != end && *rest == '/') rest = std::from_chars(rest + 1, end, shard.count).ptr;
+  if (rest != end || shard.index < 1 || shard.index > shard.count) {
+    throw InputError(
+        fmt::format("'{}' is not a shard; write I/N with I from 1 to N, such as 2/8", text));
+  }
+  return shard;
+}
+
+RunOutcome SolveAndReport(Problem problem, const ModelDescription& model, const PointSolver* solver,
+                          Store& store, const RunOptions& options) {
+  RunOutcome outcome{.record = DescribeRun(problem, model, store.Inputs(), options.version)};
+  PointBank bank(store, model, problem.binding.task, solver, options);
+  std::unique_ptr<Approximation> approximation;
+  if (problem.study.solver.tolerance && options.approximate) {
+    approximation = options.approximate(problem, [&](const auto& shocks, const auto& purpose) {
+      return bank.SolveShocks(shocks, purpose);
+    });
+  }
+  const Plan plan = MakePlan(problem, bank, approximation.get(), options);
+  RecordPlan(problem, plan, store);
+  const std::vector<PlanPlace> solves = SolvesOfShard(plan, options.shard.value_or(Shard()));
+  SolveMissing(problem, solves, bank, options);
+  outcome.solves = bank.solves();
+  outcome.record.failures = FailedEvents(problem, plan, solves, bank);
+
+  std::vector<std::string>& measured = outcome.record.measured_error;
+  if (approximation) measured = approximation->MeasuredError();
+  if (!options.shard) {
+    ResultReader reader(problem, plan, bank, approximation.get());
+    outcome.risk = ComputeRisk(problem.events, problem.binding.outputs, problem.study.risk,
+                               [&](std::size_t event) {
+                                 if (options.stopping()) throw Interrupted();
+                                 return reader.Read(event);
+                               });
+    if (std::string words = reader.ConvergenceInWords(); !words.empty()) measured.push_back(words);
+    WriteOutputs(options.folder, problem.events, *outcome.risk, outcome.record);
+  }
+  store.Transact([&] {
+    store.SetFact("measured error", Join(measured, "\n"));
+    store.SetFact("finished", "yes");
+  });
+  outcome.events = std::move(problem.events);
+  return outcome;
+}
+
+LoadedStudy LoadStudy(const Study& study, const RunOptions& options) {
+  std::unique_ptr<Economy> economy =
+      options.load_economy(study, {.work_folder = options.folder / "work",
+                                   .jobs = JobCount(options.jobs),
+                                   .stop = options.stop});
+  Problem problem = MakeProblem(study, economy->description());
+  if (const native_solver::Model* model = economy->native_model()) {
+    for (std::string& warning : CheckBaseLevels(problem.base_levels, *model)) {
+      problem.warnings.push_back(std::move(warning));
+    }
+  }
+  for (const std::string& warning : problem.warnings) options.observer.Note("warning: " + warning);
+  std::unique_ptr<PointSolver> solver = economy->MakeSolver(problem.binding.task);
+  return {std::move(economy), std::move(problem), std::move(solver)};
+}
+
+RunOutcome RunStudy(const Study& study, const RunOptions& options) {
+  const FolderLock lock(options.folder);
+  RunOutcome outcome;
+  WithJobs(options.jobs, [&] {
+    // All the input is checked before the store is touched.
+    LoadedStudy loaded = LoadStudy(study, options);
+    const ModelDescription& model = loaded.economy->description();
+    Store store = OpenStoreFor(loaded.problem, model, HashInputs(study, *loaded.economy), options);
+    if (options.shard) PackForMerge(loaded.problem, model, *options.shard, store);
+    outcome = SolveAndReport(std::move(loaded.problem), model, loaded.solver.get(), store, options);
+  });
+  return outcome;
+}
+
+}  // namespace aftershock

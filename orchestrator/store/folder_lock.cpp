@@ -1,0 +1,53 @@
+#include "orchestrator/store/folder_lock.h"
+
+#include <fmt/core.h>
+
+#include <boost/interprocess/sync/file_lock.hpp>
+#include <cerrno>
+#include <fstream>
+#include <system_error>
+
+#include "har_io/error.h"
+
+namespace aftershock {
+namespace {
+
+constexpr const char* kLockName = ".lock";
+
+}  // namespace
+
+struct FolderLock::Held {
+  boost::interprocess::file_lock lock;
+};
+
+FolderLock::FolderLock(const std::filesystem::path& folder) : folder_(folder) {
+  std::error_code error;
+  made_folder_ = std::filesystem::create_directories(folder, error);
+  const std::filesystem::path file = folder / kLockName;
+  if (!error && !std::ofstream(file, std::ios::app)) error.assign(errno, std::generic_category());
+  if (error) {
+    throw InputError(fmt::format("cannot write in '{}': {}", folder.string(), error.message()));
+  }
+  try {
+    held_ = std::make_unique<Held>(Held{boost::interprocess::file_lock(file.string().c_str())});
+    if (held_->lock.try_lock()) return;
+  } catch (const boost::interprocess::interprocess_exception& failure) {
+    throw InputError(fmt::format("cannot lock '{}': {}; choose a folder on a disk that has locks",
+                                 file.string(), failure.what()));
+  }
+  throw InputError(
+      fmt::format("another run is using '{}'; wait for it to end, or choose another folder with -o",
+                  folder.string()));
+}
+
+FolderLock::~FolderLock() {
+  held_.reset();
+  std::error_code error;
+  std::filesystem::directory_iterator entry(folder_, error);
+  if (!made_folder_ || error || entry == end(entry)) return;
+  if (entry->path().filename() != kLockName || entry.increment(error) != end(entry)) return;
+  std::filesystem::remove(folder_ / kLockName, error);
+  std::filesystem::remove(folder_, error);
+}
+
+}  // namespace aftershock
