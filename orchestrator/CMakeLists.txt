@@ -12,7 +12,8 @@ target_include_directories(orchestrator SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
 target_link_libraries(orchestrator
   PUBLIC native_solver fmt::fmt
   PRIVATE Boost::filesystem Boost::locale Eigen3::Eigen pugixml::pugixml SQLite::SQLite3 TBB::tbb
-          Threads::Threads ${XXHASH_LIBRARY})
+          Threads::Threads ${XXHASH_LIBRARY}
+          LibLZMA::LibLZMA nlohmann_json::nlohmann_json ZLIB::ZLIB)
 
 add_executable(aftershock ${command_sources})
 aftershock_target(aftershock)

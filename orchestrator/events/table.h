@@ -36,7 +36,7 @@ struct TextFormat {
 // Every method throws InputError for bad input, with the file and line.
 class Table {
  public:
-  // The heading row is the first that has all the required columns. Other columns may be there too.
+  // The heading row is the one near the top that names most of `columns`. It may have others too.
   Table(const std::filesystem::path& path, std::vector<ColumnSpec> columns,
         const TextFormat& format = {});
   // From text that is UTF-8 already.

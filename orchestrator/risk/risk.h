@@ -49,6 +49,9 @@ struct RiskSettings {
   std::vector<CurveKind> kinds = {CurveKind::kLoss, CurveKind::kGain,    CurveKind::kOep,
                                   CurveKind::kAep,  CurveKind::kOepTvar, CurveKind::kAepTvar};
   std::string direct_unit;  // the unit of the loss table's money, after scaling
+  // If set, such as to "week", the events are successive periods of one episode. Their losses add
+  // up to a total, a base level is that of one period, and there are no curves.
+  std::string period;
 };
 
 // The solves of one event: one point, a low and a high point, or Monte Carlo samples.

@@ -1,0 +1,29 @@
+// From a loss table's names of sectors and regions to the model's.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+
+#include "orchestrator/events/loss_table.h"
+
+namespace aftershock {
+
+// For one dimension.
+struct NameMap {
+  std::string file;
+  std::map<std::string, TableName> targets;  // by the NameKey of the table's name
+  // False if the file does not say which of its names are sectors and which are regions, so that
+  // it may leave one of the two alone.
+  bool exhaustive = true;
+};
+
+struct NameMaps {
+  NameMap sectors;
+  NameMap regions;
+};
+
+// Reads DIRAS's SectorsRegions.dat, or a table with the columns kind, table and model.
+NameMaps ReadNameMaps(const std::filesystem::path& path, const TextFormat& format);
+
+}  // namespace aftershock
