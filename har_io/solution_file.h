@@ -40,6 +40,11 @@ struct Provenance {
   std::string command_file_name;
 };
 
+// The headers with which a file says who wrote it, and when.
+std::vector<Header> CreationHeaders(const Provenance& provenance);
+
+inline constexpr std::size_t kMostSubtotals = 999;
+
 enum class StoredStatus { kCondensed, kBacksolved, kOmitted, kSubstituted };
 
 // A variable's share in one subtotal.

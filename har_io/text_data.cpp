@@ -27,8 +27,8 @@ std::size_t PositionOfListed(const Header& array, std::size_t i) {
 
 class TextDataParser {
  public:
-  explicit TextDataParser(const SourceText& source)
-      : text_(source.text), scanner_(source, 0, source.text.size()) {}
+  TextDataParser(const SourceText& source, std::size_t most_values)
+      : text_(source.text), scanner_(source, 0, source.text.size()), most_values_(most_values) {}
 
   std::vector<Header> Parse() {
     std::vector<Header> arrays;
@@ -64,8 +64,8 @@ class TextDataParser {
     by_rows_ = true;
     while (scanner_.Peek() != ';') ReadQualifier(array);
     claimed_ += count;
-    if (claimed_ > kMostValuesInFile) {
-      scanner_.Fail(start_, fmt::format("a file may hold at most {} values", kMostValuesInFile));
+    if (claimed_ > static_cast<double>(most_values_)) {
+      scanner_.Fail(start_, fmt::format("a file may hold at most {} values", most_values_));
     }
     count_ = static_cast<std::size_t>(count);
     return array;
@@ -168,6 +168,7 @@ class TextDataParser {
 
   std::string_view text_;
   Scanner scanner_;
+  std::size_t most_values_;
   double claimed_ = 0;
   // Of the array that is being read.
   std::size_t start_ = 0;
@@ -239,8 +240,8 @@ void AppendNumbers(const Header& array, const TextStyle& style, std::string& tex
 
 }  // namespace
 
-std::vector<Header> ParseTextData(const SourceText& source) {
-  return TextDataParser(source).Parse();
+std::vector<Header> ParseTextData(const SourceText& source, std::size_t most_values) {
+  return TextDataParser(source, most_values).Parse();
 }
 
 std::string FormatTextData(const std::vector<Header>& arrays, const TextStyle& style) {

@@ -18,7 +18,8 @@ struct TextStyle {
 
 // The arrays in file order, with their values put first index fastest. An array has one axis for
 // each size in its statement. Throws InputError with the line.
-std::vector<Header> ParseTextData(const SourceText& source);
+std::vector<Header> ParseTextData(const SourceText& source,
+                                  std::size_t most_values = kMostValuesInFile);
 
 std::string FormatTextData(const std::vector<Header>& arrays, const TextStyle& style = {});
 
