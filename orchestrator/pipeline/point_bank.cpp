@@ -82,6 +82,9 @@ PointBank::PointBank(Store& store, const ModelDescription& model, const SolverTa
   for (const auto& [key, solved] : store.Solved()) {
     states_.emplace(key, solved ? State::kSolved : State::kFailedBefore);
   }
+  for (const Hash& key : store.PartialPoints()) {
+    if (IsPartial(Results({&key, 1}).front())) states_.erase(key);
+  }
 }
 
 Hash PointBank::Key(std::span<const double> shocks) const {

@@ -1,5 +1,7 @@
 #include "orchestrator/store/column_map.h"
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 #include <unordered_map>
 
@@ -29,6 +31,11 @@ void ColumnMap::Apply(PointResult& result) const {
     }
   }
   result.values = std::move(values);
+}
+
+bool IsPartial(const PointResult& result) {
+  return std::any_of(result.values.begin(), result.values.end(),
+                     [](double value) { return std::isnan(value); });
 }
 
 }  // namespace aftershock

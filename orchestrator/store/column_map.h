@@ -23,4 +23,7 @@ class ColumnMap {
   std::vector<std::optional<std::size_t>> sources_;
 };
 
+// Whether a component is NaN, which no solve gives.
+bool IsPartial(const PointResult& result);
+
 }  // namespace aftershock

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "har_io/error.h"
+#include "orchestrator/store/column_map.h"
 
 namespace aftershock {
 namespace {
@@ -21,7 +22,8 @@ CREATE TABLE inputs (role TEXT PRIMARY KEY, name TEXT NOT NULL, hash TEXT NOT NU
                      of_model INTEGER NOT NULL);
 CREATE TABLE result_columns (position INTEGER PRIMARY KEY, component TEXT NOT NULL);
 CREATE TABLE points (key BLOB NOT NULL UNIQUE, failure TEXT, subintervals INTEGER NOT NULL,
-                     disagreement REAL, worst_variable TEXT NOT NULL, results BLOB NOT NULL);
+                     disagreement REAL, worst_variable TEXT NOT NULL, partial INTEGER NOT NULL,
+                     results BLOB NOT NULL);
 CREATE TABLE events (number INTEGER PRIMARY KEY, id TEXT NOT NULL, frequency REAL NOT NULL,
                      point_count INTEGER NOT NULL);
 CREATE TABLE event_points (event INTEGER NOT NULL REFERENCES events, label TEXT NOT NULL,
@@ -159,6 +161,13 @@ std::unordered_map<Hash, bool, HashHasher> Store::Solved() const {
   return solved;
 }
 
+std::vector<Hash> Store::PartialPoints() const {
+  std::vector<Hash> keys;
+  Query row(database_, "SELECT key FROM points WHERE partial");
+  for (bool more = row.Run(); more; more = row.Next()) keys.push_back(KeyInRow(row));
+  return keys;
+}
+
 std::vector<std::optional<PointResult>> Store::Find(std::span<const Hash> keys) const {
   // While this statement is open, the file is not locked and unlocked for every key.
   Query holder(database_, "SELECT 1 FROM sqlite_master");
@@ -174,15 +183,16 @@ std::vector<std::optional<PointResult>> Store::Find(std::span<const Hash> keys) 
 void Store::Save(std::span<const StoredPoint> points) {
   if (points.empty()) return;
   Transact([&] {
-    Query insert(database_,
-                 "INSERT INTO points VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT (key) DO UPDATE "
-                 "SET failure = ?2, subintervals = ?3, disagreement = ?4, worst_variable = ?5, "
-                 "results = ?6 WHERE failure IS NOT NULL");
+    Query insert(
+        database_,
+        "INSERT INTO points VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT (key) DO UPDATE "
+        "SET failure = ?2, subintervals = ?3, disagreement = ?4, worst_variable = ?5, "
+        "partial = ?6, results = ?7 WHERE failure IS NOT NULL OR partial");
     for (const auto& [key, result] : points) {
       insert.Run({Blob{key.view()}, result.solved() ? sql::Value() : result.failure,
                   static_cast<std::size_t>(result.subintervals),
                   result.disagreement ? *result.disagreement : sql::Value(), result.worst_variable,
-                  sql::BlobOf(result.values)});
+                  std::size_t{IsPartial(result)}, sql::BlobOf(result.values)});
     }
   });
 }

@@ -78,9 +78,11 @@ class Store {
   bool HasResults() const;
   // For every stored point, whether it was solved.
   std::unordered_map<Hash, bool, HashHasher> Solved() const;
+  // Those that lack some columns; see ColumnMap.
+  std::vector<Hash> PartialPoints() const;
   // Nothing for a key that is not stored.
   std::vector<std::optional<PointResult>> Find(std::span<const Hash> keys) const;
-  // A failure never replaces a result.
+  // It replaces a failed or partial point, and no other.
   void Save(std::span<const StoredPoint> points);
   // Hands over all the points, some at a time.
   void ReadPoints(const std::function<void(std::vector<StoredPoint>&)>& take) const;
