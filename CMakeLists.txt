@@ -12,6 +12,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 option(AFTERSHOCK_TESTS "Build the tests" ON)
+include(cmake/Embed.cmake)
 include(cmake/Targets.cmake)
 
 find_package(Boost 1.74 REQUIRED COMPONENTS filesystem locale)

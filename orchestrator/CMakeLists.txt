@@ -14,6 +14,7 @@ target_link_libraries(orchestrator
   PRIVATE Boost::filesystem Boost::locale Eigen3::Eigen pugixml::pugixml SQLite::SQLite3 TBB::tbb
           Threads::Threads ${XXHASH_LIBRARY}
           LibLZMA::LibLZMA nlohmann_json::nlohmann_json ZLIB::ZLIB)
+aftershock_embed(orchestrator cmf_templates.inc ${PROJECT_SOURCE_DIR}/cmf_templates *.cmf)
 
 add_executable(aftershock ${command_sources})
 aftershock_target(aftershock)

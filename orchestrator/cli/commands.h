@@ -14,6 +14,7 @@ void AddCrosscheckCommand(Command& program);
 void AddRegressCommand(Command& program);
 void AddHarCommand(Command& program);
 void AddSubmitCommand(Command& program);
+void AddTemplatesCommand(Command& program);
 void AddMergeCommand(Command& program);
 void AddCatalogueCommand(Command& program);
 void AddRegionaliseCommand(Command& program);

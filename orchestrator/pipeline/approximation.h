@@ -6,6 +6,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "orchestrator/pipeline/problem.h"
@@ -16,8 +17,25 @@ namespace aftershock {
 // Solves any sets of shocks in full, in parallel, and returns their results in order. Results are
 // stored by their shocks, so nothing is solved twice, in this run or a resumed one. It throws when
 // the run is interrupted. `purpose` is for the progress line.
-using FullSolves = std::function<std::vector<PointResult>(
-    const std::vector<std::vector<double>>& shocks, const std::string& purpose)>;
+class FullSolves {
+ public:
+  using Shocks = std::vector<std::vector<double>>;
+  using Call = std::function<std::vector<PointResult>(
+      const Shocks& shocks, const std::string& purpose, bool first_order)>;
+
+  explicit FullSolves(Call call) : call_(std::move(call)) {}
+
+  std::vector<PointResult> operator()(const Shocks& shocks, const std::string& purpose) const {
+    return call_(shocks, purpose, false);
+  }
+  // As PointSolver::SolveFirstOrder. These are stored too, apart from the full solves.
+  std::vector<PointResult> FirstOrder(const Shocks& shocks, const std::string& purpose) const {
+    return call_(shocks, purpose, true);
+  }
+
+ private:
+  Call call_;
+};
 
 // Approximate results are not stored. Each run, each shard and the merge builds its own
 // approximation from the whole problem and the stored full solves, so building one must be

@@ -7,19 +7,19 @@
 #include <set>
 
 #include "har_io/text.h"
+#include "orchestrator/solvers/templates.h"
 #include "orchestrator/study/xml_reader.h"
 
 namespace aftershock {
 namespace {
 
 // What a study uses of a command file, so that its comments, paths and own shocks may change.
-std::string ClosureAndMethod(const ModelSettings& model) {
+std::string ClosureAndMethod(const Study& study) {
   using Kind = har_io::StatementKind;
   static const std::set<Kind> kUsed = {
       Kind::kExogenous, Kind::kEndogenous, Kind::kRestExogenous, Kind::kRestEndogenous,
       Kind::kSwap,      Kind::kExtra,      Kind::kSetting};
-  const har_io::CommandFile commands =
-      har_io::ReadCommandFile(model.command_file, model.parameters);
+  const har_io::CommandFile commands = ReadStudyCommands(study);
   std::string text;
   for (const har_io::Statement& statement : commands.statements) {
     if (!kUsed.contains(statement.kind)) continue;
@@ -106,7 +106,7 @@ std::vector<StoredInput> HashInputs(const Study& study, const Economy& economy) 
   for (const ModelInput& input : economy.inputs()) add_file(input.role, input.path, true);
   Study copy = study;
   for (const StudyTable& table : TablesOf(copy)) add_file(table.role, *table.path, false);
-  add_setting("closure and method", ClosureAndMethod(study.model));
+  add_setting("closure and method", ClosureAndMethod(study));
   add_setting("overrides", AllOverrides(study.model));
   add_setting("kind of solver", std::string(SolverKindName(study.solver.kind)));
   return inputs;

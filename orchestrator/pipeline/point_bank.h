@@ -19,6 +19,7 @@ struct PointJob {
   Hash key;
   std::string name;
   std::vector<double> shocks;
+  bool first_order = false;
 };
 
 // Only Key may be called from several threads.
@@ -40,7 +41,7 @@ class PointBank {
              const std::function<PointJob(std::size_t)>& job);
   // As FullSolves says.
   std::vector<PointResult> SolveShocks(const std::vector<std::vector<double>>& shocks,
-                                       const std::string& purpose);
+                                       const std::string& purpose, bool first_order);
 
   // Of points that are not needed, with the values that the task lists.
   std::vector<PointResult> Results(std::span<const Hash> keys) const;

@@ -100,9 +100,11 @@ RunOutcome SolveAndReport(Problem problem, const ModelDescription& model, const 
   PointBank bank(store, model, problem.binding.task, solver, options);
   std::unique_ptr<Approximation> approximation;
   if (problem.study.solver.tolerance && options.approximate) {
-    approximation = options.approximate(problem, [&](const auto& shocks, const auto& purpose) {
-      return bank.SolveShocks(shocks, purpose);
+    const FullSolves solve([&](const auto& shocks, const auto& purpose, bool first_order) {
+      if (options.stopping()) throw Interrupted();
+      return bank.SolveShocks(shocks, purpose, first_order);
     });
+    approximation = options.approximate(problem, solve);
   }
   const Plan plan = MakePlan(problem, bank, approximation.get(), options);
   RecordPlan(problem, plan, store);

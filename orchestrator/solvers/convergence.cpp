@@ -20,6 +20,16 @@ std::size_t SolverTask::shock_count() const { return CountComponents(shocks); }
 
 std::size_t SolverTask::result_count() const { return CountComponents(outputs); }
 
+PointResult PointSolver::SolveFirstOrder(std::span<const double> shocks,
+                                         const std::string& name) const {
+  constexpr double kScale = 1 << 20;
+  std::vector<double> small(shocks.begin(), shocks.end());
+  for (double& shock : small) shock /= kScale;
+  PointResult result = Solve(small, name);
+  for (double& value : result.values) value *= kScale;
+  return result;
+}
+
 PointResult SolveUntilConverged(int subintervals,
                                 const std::function<SolveAttempt(int subintervals)>& attempt) {
   while (true) {

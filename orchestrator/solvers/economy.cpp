@@ -1,15 +1,13 @@
 #include "orchestrator/solvers/economy.h"
 
+#include "orchestrator/solvers/gempack/gempack_economy.h"
 #include "orchestrator/solvers/native_economy.h"
 
 namespace aftershock {
 
-std::unique_ptr<Economy> LoadEconomy(const Study& study,
-                                     [[maybe_unused]] const EconomyOptions& options) {
-  if (study.solver.kind == SolverKind::kGempack) {
-    throw UnsupportedError("this build cannot run GEMPACK");
-  }
-  return LoadNativeEconomy(study);
+std::unique_ptr<Economy> LoadEconomy(const Study& study, const EconomyOptions& options) {
+  return study.solver.kind == SolverKind::kGempack ? LoadGempackEconomy(study, options)
+                                                   : LoadNativeEconomy(study);
 }
 
 }  // namespace aftershock

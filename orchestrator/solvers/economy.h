@@ -49,6 +49,11 @@ class PointSolver {
   // '-' and '_'. May be called from many threads, and the result depends on the shocks alone.
   // Throws only for what ends the whole run, such as a full disk.
   virtual PointResult Solve(std::span<const double> shocks, const std::string& name) const = 0;
+
+  // The results to first order, as Johansen's method gives them. By default they are scaled up from
+  // a full solve of far smaller shocks.
+  virtual PointResult SolveFirstOrder(std::span<const double> shocks,
+                                      const std::string& name) const;
 };
 
 struct ModelInput {

@@ -8,6 +8,7 @@
 
 #include "har_io/text.h"
 #include "native_solver/simulation.h"
+#include "orchestrator/solvers/templates.h"
 
 namespace aftershock {
 namespace {
@@ -88,14 +89,30 @@ class NativePointSolver : public PointSolver {
         solver_(native_solver::MakeSolver(simulation, SetupForTask(simulation, task_))) {}
 
   PointResult Solve(std::span<const double> shocks, const std::string& /*name*/) const override {
-    native_solver::SolveRequest request{.method = simulation_.method};
+    return SolveBy(simulation_.method, shocks);
+  }
+
+  PointResult SolveFirstOrder(std::span<const double> shocks,
+                              const std::string& /*name*/) const override {
+    native_solver::Method method = simulation_.method;
+    method.scheme = native_solver::Scheme::kJohansen;
+    method.steps = {1};
+    method.subintervals = 1;
+    method.automatic_accuracy.reset();
+    method.adaptive_tolerance.reset();
+    return SolveBy(method, shocks);
+  }
+
+ private:
+  PointResult SolveBy(const native_solver::Method& method, std::span<const double> shocks) const {
+    native_solver::SolveRequest request{.method = method};
     for (std::size_t i = 0; i < shocks.size(); ++i) {
       if (shocks[i] != 0) request.shocks.push_back({shocked_[i], shocks[i]});
     }
-    return SolveUntilConverged(simulation_.method.subintervals, [&](int subintervals) {
+    return SolveUntilConverged(method.subintervals, [&](int subintervals) {
       request.method.subintervals = subintervals;
       try {
-        return Judge(solver_.Solve(request));
+        return Judge(solver_.Solve(request), method.scheme);
       } catch (const InputError& error) {
         // A shock that the method cannot take, such as one below -100%, concerns this point only.
         return SolveAttempt{.result = {.failure = error.what()}};
@@ -103,12 +120,11 @@ class NativePointSolver : public PointSolver {
     });
   }
 
- private:
-  SolveAttempt Judge(const native_solver::Solution& solution) const {
+  SolveAttempt Judge(const native_solver::Solution& solution, native_solver::Scheme scheme) const {
     if (!solution.solved()) {
       return {
           .result = {.failure = solution.message.empty() ? "no solution" : solution.message},
-          .shorter_steps_may_help = simulation_.method.scheme != native_solver::Scheme::kJohansen &&
+          .shorter_steps_may_help = scheme != native_solver::Scheme::kJohansen &&
                                     solution.status != native_solver::SolveStatus::kNotAccurate};
     }
     PointResult result{.subintervals = solution.subintervals};
@@ -172,12 +188,11 @@ class NativeEconomy : public Economy {
 std::unique_ptr<Economy> LoadNativeEconomy(const Study& study) {
   const ModelSettings& settings = study.model;
   Simulation simulation = native_solver::LoadSimulation(
-      har_io::ReadCommandFile(settings.command_file, settings.parameters),
-      {.data_folder = settings.data,
-       .working_folder = settings.working_folder(),
-       .tab = settings.tab,
-       .overrides = settings.overrides,
-       .ignore_shocks = true});
+      ReadStudyCommands(study), {.data_folder = settings.data,
+                                 .working_folder = settings.working_folder(),
+                                 .tab = settings.tab,
+                                 .overrides = settings.overrides,
+                                 .ignore_shocks = true});
   if (!simulation.solves) {
     throw InputError(fmt::format(
         "{}: {} runs no simulation; a study needs a model with equations, and a closure",

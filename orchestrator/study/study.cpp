@@ -82,13 +82,14 @@ class StudyReader {
   }
 
   void ReadModel(const XmlElement& element) {
-    element.Allow({"command-file", "tab", "data"}, {"override", "parameter"});
+    element.Allow({"command-file", "tab", "data", "closure"}, {"override", "parameter"});
     ModelSettings& model = study_.model;
     model.command_file = RequiredFile(element, "command-file");
     // A compiled model needs no source.
     model.tab = study_.solver.kind == SolverKind::kNative ? File(element, "tab")
                                                           : element.Path("tab", folder_);
     model.data = File(element, "data");
+    model.closure = element.Text("closure");
     model.origin = element.Origin();
     for (const XmlElement& child : element.Children("override")) ReadOverride(child);
     for (const XmlElement& child : element.Children("parameter")) {

@@ -25,6 +25,7 @@ struct ModelSettings {
   std::filesystem::path command_file;
   std::filesystem::path tab;
   std::filesystem::path data;
+  std::string closure;  // in place of the command file's: a file, or a built-in closure's name
   har_io::Parameters parameters;  // the command file's <p1>, ...
   std::vector<native_solver::HeaderOverride> overrides;
   std::string origin;

@@ -1,0 +1,206 @@
+#include "orchestrator/solvers/gempack/command_writer.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <set>
+#include <sstream>
+
+#include "har_io/files.h"
+#include "har_io/text.h"
+#include "har_io/text_data.h"
+#include "orchestrator/solvers/templates.h"
+
+namespace aftershock {
+namespace {
+
+using har_io::Statement;
+using Kind = har_io::StatementKind;
+
+bool Mentions(const Statement& statement, std::initializer_list<std::string_view> words) {
+  return std::any_of(words.begin(), words.end(), [&](std::string_view word) {
+    return statement.name.find(word) != std::string::npos;
+  });
+}
+
+// Whether a setting names a file, limits the results, or is one that each run sets for itself.
+bool IsReplacedSetting(const Statement& statement) {
+  return Mentions(statement,
+                  {"file", "intermediate", "retained", "servants", "subintervals", "log only"}) ||
+         statement.name == "model" || statement.name == "version" || statement.name == "identifier";
+}
+
+bool IsMethodSetting(const Statement& statement) {
+  return Mentions(statement, {"method", "accuracy", "subinterval", "adaptive", "epstol"}) ||
+         statement.name == "steps";
+}
+
+// Without the empty lines that its comments have left.
+std::string StatementLine(std::string_view text) {
+  std::vector<std::string> lines;
+  std::istringstream stream{std::string(text)};
+  for (std::string line; std::getline(stream, line);) {
+    if (!Trim(line).empty()) lines.emplace_back(Trim(line));
+  }
+  return Join(lines, "\n  ") + ";\n";
+}
+
+std::string QuotedPath(std::filesystem::path path) {
+  return '"' + path.make_preferred().string() + '"';
+}
+
+std::string ClosureLine(const Statement& statement, const ModelFiles& files,
+                        const std::filesystem::path& data) {
+  std::string text = statement.text;
+  for (const DataFile& file : files.closure_inputs) {
+    if (!statement.test || file.logical_name != statement.values.name) continue;
+    const std::size_t at = text.find(file.logical_name, Lower(text).find("file") + 4);
+    if (at == std::string::npos) break;
+    text.replace(at, file.logical_name.size(), (data / file.copy_name).make_preferred().string());
+    break;
+  }
+  return StatementLine(text);
+}
+
+// The values of all the components of each shocked variable.
+std::map<std::size_t, std::vector<double>> ShocksByVariable(const CommandWriter::Point& point) {
+  std::map<std::size_t, std::vector<double>> shocks;
+  std::size_t next = 0;
+  for (const VariablePart& part : point.task.shocks) {
+    std::vector<double>& values = shocks[part.variable];
+    values.resize(point.model.ComponentCount(part.variable));
+    for (const std::size_t component : part.components) values[component] = point.shocks[next++];
+  }
+  return shocks;
+}
+
+std::string WriteShockFiles(const CommandWriter::Point& point,
+                            const std::filesystem::path& folder) {
+  std::string statements;
+  for (auto& [position, values] : ShocksByVariable(point)) {
+    const ModelVariable& variable = point.model.variables[position];
+    har_io::Header array{.type = har_io::HeaderType::kUnlabelledReals, .values = std::move(values)};
+    for (const std::size_t set : variable.sets) {
+      array.axes.push_back({.size = point.model.sets[set].elements.size()});
+    }
+    const std::string file = Lower(variable.name) + ".shk";
+    WriteFileWhole(folder / file, har_io::FormatTextData({array}));
+    const bool whole = !variable.exogenous.empty() &&
+                       std::count(variable.exogenous.begin(), variable.exogenous.end(), false) == 0;
+    statements +=
+        fmt::format("shock {} = {}file {};\n", variable.name, whole ? "" : "select from ", file);
+  }
+  return statements;
+}
+
+std::string AccuracyStatements(const CommandWriter::Point& point) {
+  std::set<std::string> names;
+  for (const VariablePart& output : point.task.outputs) {
+    const ModelVariable& variable = point.model.variables[output.variable];
+    if (variable.exogenous.empty() ||
+        std::count(variable.exogenous.begin(), variable.exogenous.end(), false) > 0) {
+      names.insert(variable.name);
+    }
+  }
+  std::string statements = "extrapolation accuracy file = yes;\n";
+  if (!names.empty()) {
+    statements += "xac-retained " + Join({names.begin(), names.end()}, "\n  ") + ";\n";
+  }
+  return statements;
+}
+
+void MakeFreshFolder(const std::filesystem::path& folder) {
+  std::filesystem::remove_all(folder);
+  std::filesystem::create_directories(folder);
+}
+
+}  // namespace
+
+StatedMethod ReadStatedMethod(const har_io::CommandFile& commands) {
+  const auto setting = [&](std::string_view name, std::string_view otherwise) {
+    const Statement* statement = commands.Find(Kind::kSetting, name);
+    return Lower(statement == nullptr ? otherwise : Trim(statement->value));
+  };
+  const std::string scheme = setting("method", "gragg");
+  if (scheme.starts_with("joh")) {
+    return {.words = "Johansen", .one_step = true, .three_solutions = false};
+  }
+  std::string counts = setting("steps", "2 4 6");
+  std::replace(counts.begin(), counts.end(), ',', ' ');
+  std::vector<std::string> steps;
+  std::istringstream stream(counts);
+  for (std::string count; stream >> count;) steps.push_back(count);
+
+  StatedMethod method{.words = scheme + ' ' + Join(steps, "-"),
+                      .three_solutions = steps.size() == 3};
+  if (scheme == "gragg" || scheme == "euler") method.words[0] = char(std::toupper(scheme[0]));
+  const double subintervals = ParseNumber(setting("subintervals", "1")).value_or(1);
+  method.subintervals = static_cast<int>(std::clamp(subintervals, 1.0, 1e6));
+  if (subintervals > 1) method.words += fmt::format(", {} subintervals", method.subintervals);
+  if (setting("automatic accuracy", "no") == "yes") method.words += ", automatic accuracy";
+  return method;
+}
+
+CommandWriter::CommandWriter(const Study& study, const har_io::CommandFile& commands,
+                             const ModelFiles& files, const std::filesystem::path& data)
+    : point_template_(LoadTemplate(study, "point.cmf")),
+      probe_template_(LoadTemplate(study, "probe.cmf")),
+      probe_item_(study.shocks.front().variable.item),
+      method_(ReadStatedMethod(commands)),
+      values_{{"model", fmt::format("auxiliary files = {};", QuotedPath(files.stem))},
+              {"solution", fmt::format("solution file = {};", kRunStem)},
+              {"files", ""},
+              {"closure", ""},
+              {"method", ""},
+              {"settings", ""}} {
+  for (const DataFile& file : files.inputs) {
+    values_["files"] +=
+        fmt::format("file {} = {};\n", file.logical_name, QuotedPath(data / file.copy_name));
+  }
+  for (const std::string& name : files.outputs) {
+    values_["files"] += fmt::format("file {} = {}.out;\n", name, Lower(name));
+  }
+  for (const Statement& statement : commands.statements) {
+    const bool setting = statement.kind == Kind::kSetting || statement.kind == Kind::kIgnored;
+    if (statement.kind == Kind::kUpdatedFile) {
+      values_["files"] +=
+          fmt::format("updated file {} = {}.upd;\n", statement.name, Lower(statement.name));
+    } else if (statement.kind == Kind::kExtra || IsClosureStatement(statement)) {
+      values_["closure"] += ClosureLine(statement, files, data);
+    } else if (setting && !IsReplacedSetting(statement)) {
+      values_[IsMethodSetting(statement) ? "method" : "settings"] += StatementLine(statement.text);
+    }
+  }
+}
+
+void CommandWriter::WritePoint(const Point& point, const std::filesystem::path& folder) const {
+  MakeFreshFolder(folder);
+  std::map<std::string, std::string> values = values_;
+  values["name"] = point.name;
+  values["shocks"] = WriteShockFiles(point, folder);
+  values["accuracy"] = "";
+  if (point.first_order) {
+    values["method"] = "method = johansen;";
+  } else if (!method_.one_step) {
+    values["method"] += fmt::format("subintervals = {};", point.subintervals);
+    if (method_.three_solutions) values["accuracy"] = AccuracyStatements(point);
+  }
+  WriteCommands(point_template_, std::move(values), folder);
+}
+
+void CommandWriter::WriteProbe(const std::filesystem::path& folder) const {
+  MakeFreshFolder(folder);
+  std::map<std::string, std::string> values = values_;
+  values["shocks"] = fmt::format("shock {} = uniform 0.001;", probe_item_);
+  WriteCommands(probe_template_, std::move(values), folder);
+}
+
+void CommandWriter::WriteCommands(const SourceText& source,
+                                  std::map<std::string, std::string> values,
+                                  const std::filesystem::path& folder) {
+  for (auto& [name, value] : values) value = std::string(Trim(value));
+  WriteFileWhole(folder / fmt::format("{}.cmf", kRunStem), FillTemplate(source, values));
+}
+
+}  // namespace aftershock

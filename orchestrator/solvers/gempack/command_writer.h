@@ -1,0 +1,61 @@
+// Makes the command file and the shock files of one run of an external program.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "har_io/command_file.h"
+#include "orchestrator/solvers/economy.h"
+#include "orchestrator/solvers/gempack/model_files.h"
+
+namespace aftershock {
+
+// In its folder, a run's command file, log, solution and accuracy file all have this stem.
+inline constexpr std::string_view kRunStem = "run";
+
+// What a command file says of its method.
+struct StatedMethod {
+  std::string words;  // "Gragg 2-4-6"
+  int subintervals = 1;
+  bool one_step = false;
+  bool three_solutions = true;
+};
+
+StatedMethod ReadStatedMethod(const har_io::CommandFile& commands);
+
+// Every Write method empties or makes `folder`, and throws InputError when it cannot write.
+class CommandWriter {
+ public:
+  // `data` is where CopyData puts its copies, as seen from a run's folder.
+  CommandWriter(const Study& study, const har_io::CommandFile& commands, const ModelFiles& files,
+                const std::filesystem::path& data);
+
+  struct Point {
+    const ModelDescription& model;
+    const SolverTask& task;
+    std::span<const double> shocks;
+    std::string name;
+    int subintervals = 1;
+    bool first_order = false;  // by Johansen, whatever the command file's method
+  };
+
+  void WritePoint(const Point& point, const std::filesystem::path& folder) const;
+  void WriteProbe(const std::filesystem::path& folder) const;
+
+  const StatedMethod& method() const { return method_; }
+
+ private:
+  static void WriteCommands(const SourceText& source, std::map<std::string, std::string> values,
+                            const std::filesystem::path& folder);
+
+  SourceText point_template_;
+  SourceText probe_template_;
+  std::string probe_item_;
+  StatedMethod method_;
+  std::map<std::string, std::string> values_;  // those that are the same for every run
+};
+
+}  // namespace aftershock
