@@ -20,6 +20,8 @@ void AddCommands([[maybe_unused]] Command& program) {
   // Clusters.
 
   // A study's inputs.
+  AddCatalogueCommand(program);
+  AddRegionaliseCommand(program);
 }
 
 ExitStatus RunCommandLine(int argc, char** argv) {
