@@ -15,6 +15,10 @@ target_link_libraries(orchestrator
           Threads::Threads ${XXHASH_LIBRARY}
           LibLZMA::LibLZMA nlohmann_json::nlohmann_json ZLIB::ZLIB)
 aftershock_embed(orchestrator cmf_templates.inc ${PROJECT_SOURCE_DIR}/cmf_templates *.cmf)
+aftershock_embed(orchestrator report_page.inc ${CMAKE_CURRENT_SOURCE_DIR}/report/page *)
+find_path(CHART_JS_DIR chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED
+  DOC "The folder of Chart.js 3, which is built into report.html")
+aftershock_embed(orchestrator chart_library.inc ${CHART_JS_DIR} chart.min.js)
 
 add_executable(aftershock ${command_sources})
 aftershock_target(aftershock)

@@ -151,6 +151,10 @@ class EventBuilder {
 
 }  // namespace
 
+bool EventIdPrecedes(const std::string& left, const std::string& right) {
+  return NaturalKey(left) < NaturalKey(right);
+}
+
 EventSet BuildEventSet(const LossTable& table, const CellGrid& grid, double correlation) {
   return EventBuilder(table, grid, correlation).Build();
 }

@@ -45,6 +45,9 @@ struct EventSet {
   }
 };
 
+// The natural order of event ids.
+bool EventIdPrecedes(const std::string& left, const std::string& right);
+
 // Puts the rows into the cells of `grid`, ignoring case, and merges those of an event that share a
 // cell; their variances add under `correlation`. Where the grid has no sectors or no regions, the
 // table's are merged whatever their names. Throws InputError for a name that the grid lacks.

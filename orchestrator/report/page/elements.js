@@ -1,0 +1,81 @@
+// The report's data, and the pieces that its sections are built from. Text only ever becomes text
+// nodes, never markup.
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const direct = data.variables[data.variables.length - 1];
+
+for (const variable of data.variables) {
+  variable.byPlace = new Map(
+    variable.levels.map((level) => [JSON.stringify([level.sector, level.region]), level]));
+}
+
+function levelOf(variable, sector, region) {
+  return variable.byPlace.get(JSON.stringify([sector, region]));
+}
+
+// `kind` is a tag with any classes, as in "p.note". A child that is false or missing is left out.
+function make(kind, ...children) {
+  const [tag, ...classes] = kind.split(".");
+  const node = document.createElement(tag);
+  node.classList.add(...classes);
+  node.append(...children.flat().filter((child) => child || child === 0));
+  return node;
+}
+
+function fill(id, ...children) {
+  document.getElementById(id).replaceChildren(...make("div", ...children).childNodes);
+}
+
+function readable(value, figures = 4) {
+  const size = Math.abs(value);
+  if (size !== 0 && size < 1e-5) return value.toExponential(1);
+  return value.toLocaleString("en-US",
+    size >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: figures });
+}
+
+function percent(share, figures = 3) {
+  return Number.isFinite(share) ? `${readable(100 * share, figures)}%` : "–";
+}
+
+// Of the base level; not a number where there is none.
+function shareOf(value, level) {
+  return level.base > 0 ? value / level.base / data.basePeriods : NaN;
+}
+
+function withUnit(value, variable) {
+  return `${readable(value)} ${variable.unit}`.trim();
+}
+
+function capitalised(text) {
+  return text[0].toUpperCase() + text.slice(1);
+}
+
+// Shows a rounded figure, and gives all the digits of the CSV files when it is pointed at.
+function figureCell(value, content) {
+  if (value === undefined) return make("td", "–");
+  const cell = make("td", content ?? readable(value));
+  cell.dataset.value = cell.title = value;
+  return cell;
+}
+
+function rowOf(head, cells) {
+  const label = make("th", head);
+  label.scope = "row";
+  return make("tr", label,
+    cells.filter(Boolean).map((cell) => (cell instanceof Node ? cell : make("td", cell))));
+}
+
+function tableOf(kind, headings, rows) {
+  const heads = headings.filter(Boolean).map((heading) => make("th", heading));
+  return make("div.scroll",
+    make(kind, heads.length > 0 && make("thead", make("tr", heads)), make("tbody", rows)));
+}
+
+function placeName(level) {
+  const parts = [level.sector && `sector ${level.sector}`, level.region && `region ${level.region}`];
+  return parts.filter(Boolean).join(" in ") || "whole economy";
+}
+
+function unitNote(variable) {
+  return variable.unit ? `Amounts are in ${variable.unit}.` : "Amounts are in the unit of the base.";
+}
