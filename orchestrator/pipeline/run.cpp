@@ -82,7 +82,7 @@ std::vector<EventFailure> FailedEvents(const Problem& problem, const Plan& plan,
 
 std::string ShardName(const Shard& shard) { return fmt::format("{}/{}", shard.index, shard.count); }
 
-Shard ParseShard(std::string_view text) {
+Shard ParseShard(const std::string& text) {
   Shard shard{0, 0};
   const char* end = text.data() + text.size();
   const char* rest = std::from_chars(text.data(), end, shard.index).ptr;

@@ -9,7 +9,6 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "orchestrator/pipeline/approximation.h"
@@ -26,7 +25,7 @@ struct Shard {
 
 // As "2/8". ParseShard throws InputError.
 std::string ShardName(const Shard& shard);
-Shard ParseShard(std::string_view text);
+Shard ParseShard(const std::string& text);
 
 struct Progress {
   std::string stage;

@@ -129,6 +129,7 @@ class Binder {
   // Those of the base-levels file in its order, and then the others in the study's.
   std::vector<WantedOutput> WantedOutputs(const std::vector<BaseVariable>& base_levels) const {
     std::vector<WantedOutput> stated;
+    stated.reserve(study_.outputs.size());
     for (const OutputSettings& settings : study_.outputs) {
       stated.push_back(
           {settings, SliceVariable(model_, settings.variable.item, settings.variable.origin)});

@@ -119,7 +119,7 @@ class StudyReader {
 
   void ReadEvents(const XmlElement& element) {
     element.Allow({"file", "names", "exposure", "scale", "unit", "decimal", "encoding", "rate",
-                   "summary", "sector-column", "region-column", "sample-type"});
+                   "summary", "sector-column", "region-column", "sample-type", "period"});
     LossTableSource& events = study_.events;
     events.file = changes_.events.empty() ? RequiredFile(element, "file") : changes_.events;
     events.names = File(element, "names");
@@ -134,6 +134,7 @@ class StudyReader {
       events.sample_type = *type % 2 == 0 ? 1 : 2;
     }
     study_.risk.direct_unit = element.Text("unit");
+    study_.risk.period = element.Text("period");
   }
 
   void ReadShocks(const XmlElement& root) {
