@@ -28,10 +28,10 @@ std::string StemOf(std::string_view name) {
   return last.substr(0, last.rfind('.'));
 }
 
-SourceText WithParameters(const SourceText& source, const Parameters& parameters) {
+SourceText WithParameters(const SourceText& source, const Parameters& parameters,
+                          ErrorList& errors) {
   const std::string code = Lower(WithoutComments(source).text);
   SourceText result{source.name, ""};
-  ErrorList errors;
   for (std::size_t at = 0; at < code.size();) {
     const std::string_view rest = std::string_view(code).substr(at, 5);
     if (rest == "<cmf>") {
@@ -50,7 +50,6 @@ SourceText WithParameters(const SourceText& source, const Parameters& parameters
       result.text += source.text[at++];
     }
   }
-  errors.ThrowIfAny();
   return result;
 }
 
@@ -65,20 +64,9 @@ std::size_t StatementEnd(std::string_view code, std::size_t begin) {
   }
 }
 
-}  // namespace
-
-const Statement* CommandFile::Find(StatementKind kind, std::string_view name) const {
-  const auto found = std::find_if(statements.rbegin(), statements.rend(), [&](const auto& each) {
-    return each.kind == kind && (name.empty() || EqualsIgnoringCase(each.name, name));
-  });
-  return found == statements.rend() ? nullptr : &*found;
-}
-
-CommandFile ParseCommandFile(const SourceText& source, const Parameters& parameters) {
-  CommandFile file{WithParameters(source, parameters), source.text, StemOf(source.name), {}};
+void AddStatements(CommandFile& file, ErrorList& errors) {
   const SourceText blanked = WithoutComments(file.source);
   const std::string_view code = blanked.text;
-  ErrorList errors;
   for (std::size_t begin = code.find_first_not_of(" \n;"); begin != std::string_view::npos;) {
     const std::size_t end = StatementEnd(code, begin);
     errors.Try([&] {
@@ -90,7 +78,36 @@ CommandFile ParseCommandFile(const SourceText& source, const Parameters& paramet
     });
     begin = code.find_first_not_of(" \n;", end);
   }
+}
+
+}  // namespace
+
+const Statement* CommandFile::Find(StatementKind kind, std::string_view name) const {
+  const auto found = std::find_if(statements.rbegin(), statements.rend(), [&](const auto& each) {
+    return each.kind == kind && (name.empty() || EqualsIgnoringCase(each.name, name));
+  });
+  return found == statements.rend() ? nullptr : &*found;
+}
+
+CommandFile ParseCommandFile(const SourceText& source, const Parameters& parameters) {
+  ErrorList errors;
+  CommandFile file{
+      WithParameters(source, parameters, errors), source.text, StemOf(source.name), {}};
   errors.ThrowIfAny();
+  AddStatements(file, errors);
+  errors.ThrowIfAny();
+  return file;
+}
+
+CommandFile SalvageCommandFile(const SourceText& source, const Parameters& parameters) {
+  CommandFile file{source, source.text, StemOf(source.name), {}};
+  try {
+    ErrorList errors;
+    file.source = WithParameters(source, parameters, errors);
+    AddStatements(file, errors);
+  } catch (const InputError&) {
+    return file;  // There were too many errors to go on.
+  }
   return file;
 }
 

@@ -111,6 +111,9 @@ struct CommandFile {
 CommandFile ParseCommandFile(const SourceText& source, const Parameters& parameters = {});
 CommandFile ReadCommandFile(const std::filesystem::path& path, const Parameters& parameters = {});
 
+// The sound statements of a faulty file, from which to learn where its failure should be logged.
+CommandFile SalvageCommandFile(const SourceText& source, const Parameters& parameters = {});
+
 // Parses a text that holds one item and nothing else. Throws InputError.
 Item ParseItem(const SourceText& source);
 
