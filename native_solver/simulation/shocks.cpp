@@ -7,6 +7,7 @@
 #include <map>
 
 #include "har_io/error_list.h"
+#include "har_io/solution_file.h"
 #include "native_solver/simulation/selection.h"
 #include "native_solver/simulation/settings.h"
 #include "native_solver/simulation/values.h"
@@ -162,6 +163,10 @@ void ReadShocks(Simulation& simulation, CommandContext& context) {
   }
   for (const har_io::Statement& statement : context.commands.statements) {
     if (statement.kind != har_io::StatementKind::kSubtotal) continue;
+    if (simulation.subtotals.size() == har_io::kMostSubtotals) {
+      context.Fail(statement.offset,
+                   fmt::format("there can be at most {} subtotals", har_io::kMostSubtotals));
+    }
     errors.Try([&] { simulation.subtotals.push_back(reader.SubtotalOf(statement)); });
   }
   errors.ThrowIfAny();

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "har_io/comparison.h"
 #include "har_io/files.h"
 #include "har_io/text.h"
 #include "native_solver/simulation/selection.h"
@@ -27,9 +28,7 @@ std::vector<Axis> WithoutSingles(std::vector<Axis> axes) {
 }
 
 std::string ShapeText(const std::vector<Axis>& axes) {
-  std::vector<std::string> sizes;
-  for (const Axis& axis : WithoutSingles(axes)) sizes.push_back(std::to_string(axis.size));
-  return sizes.empty() ? "1" : Join(sizes, " x ");
+  return har_io::ShapeOf(WithoutSingles(axes));
 }
 
 Axis AxisOver(const Set& set) {
