@@ -14,6 +14,7 @@ void AddCommands([[maybe_unused]] Command& program) {
   // Studies.
 
   // Single simulations, and GEMPACK's files.
+  AddHarCommand(program);
 
   // Checks of a study's figures.
 

@@ -1,0 +1,25 @@
+// Makes headers from CSV tables. The layouts are described in docs/har.md.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "har_io/header_array.h"
+
+namespace aftershock {
+
+struct ImportOptions {
+  // For cells that a table leaves out. Without it they are an error, unless the header exists.
+  std::optional<double> fill;
+  char decimal_mark = 0;  // detected if 0
+};
+
+// Adds a table's headers to `file`. One that is there already keeps its labels and their order, and
+// takes the cells that the table gives. `name` is that of the header, for a table that holds one;
+// if it is empty, the table's file gives it. Returns the names. Throws InputError with the line.
+std::vector<std::string> ImportTable(const std::filesystem::path& path, const std::string& name,
+                                     const ImportOptions& options, har_io::HeaderArrayFile& file);
+
+}  // namespace aftershock
