@@ -238,7 +238,7 @@ std::vector<StoredSet> ColumnReader::ReadSets() const {
   const auto entry = [&](std::string_view name, std::size_t i) {
     return Has(name) ? Trim(StringsIn(name, names.size())[i]) : "";
   };
-  constexpr std::size_t kMostElements = 10'000'000;
+  constexpr std::size_t kMostElements = 1'000'000;
   std::size_t total = 0;
   std::vector<StoredSet> sets;
   for (std::size_t i = 0; i < names.size(); ++i) {
@@ -248,7 +248,7 @@ std::vector<StoredSet> ColumnReader::ReadSets() const {
                   .intertemporal = entry("STTP", i) == "i",
                   .post_sim = entry("STPS", i) == "y"};
     total += sizes[i];
-    if (total > kMostElements) Fail("SSZ", "the sets claim more than ten million elements");
+    if (total > kMostElements) Fail("SSZ", "the sets claim more than a million elements");
     if (set.has_names && sizes[i] > 0 &&
         (starts[i] < 1 || starts[i] - 1 + sizes[i] > elements.size())) {
       Fail("ELAD", "a set's elements lie outside STEL");
