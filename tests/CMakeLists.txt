@@ -28,3 +28,6 @@ foreach(library har_io native_solver orchestrator)
       ENVIRONMENT "AFTERSHOCK_SKIPPED=${PROJECT_BINARY_DIR}/skipped/${library}.txt")
   endif()
 endforeach()
+
+# Some tests run the samples.
+add_dependencies(orchestrator_tests samples)
