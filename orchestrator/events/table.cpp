@@ -146,7 +146,7 @@ bool Table::Next() {
     if (!rows.Next()) return false;
     if (rows.unclosed()) Fail("a quote opens here and is not closed");
     if (rows.row().size() > kMaxRowBytes) {
-      Fail(fmt::format("the row is longer than the limit of {} MiB", kMaxRowBytes >> 20));
+      Fail(fmt::format("the line is longer than the limit of {} MiB", kMaxRowBytes >> 20));
     }
   } while (!implementation_->HoldsData());
 

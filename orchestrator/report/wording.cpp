@@ -31,11 +31,10 @@ Framing FramingOf(const EventSet& events, const Risk& risk) {
   }
   double rate = 0;
   for (const Event& event : events.events) rate += event.frequency;
-  return {
-      Framing::Kind::kCatalogue,
-      fmt::format("a catalogue of {}; {} with a loss, {} a year in all", Counted(count, "event"),
-                  Readable(static_cast<double>(events.events.size())), Readable(rate)),
-      "Average annual loss", "Average annual gain"};
+  return {Framing::Kind::kCatalogue,
+          fmt::format("a catalogue of {} with a loss ({} a year in all)",
+                      Counted(events.events.size(), "event"), Readable(rate)),
+          "Average annual loss", "Average annual gain"};
 }
 
 bool HasFigures(const EventSet& events, const Risk& risk, const VariableRisk& variable) {

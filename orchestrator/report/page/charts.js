@@ -67,7 +67,7 @@ function periodPlot(variable) {
   return { type: "bar", data: { labels, datasets }, x: axisOf(capitalised(data.period)) };
 }
 
-function drawPlot(canvas, variable, plot) {
+function drawPlot(canvas, variable, plot, suggestedMax) {
   charts.push(new Chart(canvas, {
     type: plot.type,
     data: plot.data,
@@ -80,7 +80,7 @@ function drawPlot(canvas, variable, plot) {
           display: plot.data.datasets.length > 1, position: "bottom", labels: { boxWidth: 14, boxHeight: 2 },
         },
       },
-      scales: { x: plot.x, y: axisOf(variable.unit || "Loss", { beginAtZero: true }) },
+      scales: { x: plot.x, y: axisOf(variable.unit || "Loss", { beginAtZero: true, suggestedMax }) },
     },
   }));
 }
@@ -154,5 +154,10 @@ function showCurves({ variable, sector, region }) {
   });
   fill("curves", make("h2", section.title), make("p.note", section.note), make("div.pair", figures),
     section.table?.(shown));
-  for (const one of shown) drawPlot(one.canvas, one.variable, section.plot(one.variable, one.level));
+  const plots = shown.map((one) => section.plot(one.variable, one.level));
+  // In one unit the two share a scale, so that they can be compared by eye.
+  const values = plots.flatMap((plot) => plot.data.datasets.flatMap((set) => set.data));
+  const comparable = variable.unit !== "" && variable.unit === direct.unit;
+  const top = comparable ? largestOf(values.map((value) => value?.y ?? value)) : undefined;
+  shown.forEach((one, i) => drawPlot(one.canvas, one.variable, plots[i], top));
 }

@@ -28,13 +28,15 @@ function fill(id, ...children) {
 
 function readable(value, figures = 4) {
   const size = Math.abs(value);
-  if (size !== 0 && size < 1e-5) return value.toExponential(1);
+  if (size !== 0 && size < 1e-5) return value.toExponential(figures > 2 ? 2 : 1);
   return value.toLocaleString("en-US",
     size >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: figures });
 }
 
 function percent(share, figures = 3) {
-  return Number.isFinite(share) ? `${readable(100 * share, figures)}%` : "–";
+  if (!Number.isFinite(share)) return "–";
+  if (Math.abs(share) >= 1e-4) return `${readable(100 * share, figures)}%`;
+  return share > 0 && share < 1e-6 ? "<0.0001%" : `${+(100 * share).toFixed(4)}%`;
 }
 
 // Of the base level; not a number where there is none.
@@ -44,6 +46,10 @@ function shareOf(value, level) {
 
 function withUnit(value, variable) {
   return `${readable(value)} ${variable.unit}`.trim();
+}
+
+function largestOf(values) {
+  return values.reduce((largest, value) => (value > largest ? value : largest), 0);
 }
 
 function capitalised(text) {

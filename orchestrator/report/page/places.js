@@ -1,9 +1,5 @@
 // Losses and gains by region and by sector: tables with bars, the map and the heat map.
 
-function largestOf(values) {
-  return values.reduce((largest, value) => (value > largest ? value : largest), 0);
-}
-
 // What the "Colour by" selector asks for, on a scale that ends at the largest of `levels`.
 function colouring(measure, levels) {
   const [side, asShare] = measure.split("-");
