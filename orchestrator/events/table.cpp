@@ -177,7 +177,7 @@ std::optional<double> Table::OptionalNumber(std::size_t column) {
       Fail(fmt::format(
           "{} under {} is ambiguous: no number in the table shows whether the decimal mark is a "
           "point or a comma. Save it without thousands separators, or give decimal=\".\" or "
-          "decimal=\",\" in the study",
+          "decimal=\",\" in the study (on a command line, --decimal)",
           Quoted(text), Quoted(headings()[column])));
     }
   }

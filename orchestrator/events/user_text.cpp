@@ -74,7 +74,7 @@ std::string DecodeWestern(std::string_view bytes, const std::string& name) {
     if (++run > kLongestWesternRun) {
       throw InputError(fmt::format(
           "{}:{}: the text is neither Unicode nor Western European. Save the file as UTF-8, or "
-          "name its encoding in the study, as in encoding=\"windows-1251\"",
+          "name its encoding in the study, as in encoding=\"windows-1251\" (or --encoding)",
           name, 1 + std::count(text.begin(), text.end(), '\n')));
     }
     std::string& letter = letters[bytes[length] & 0x7F];

@@ -23,6 +23,7 @@ void SampleSource(const SeismicSource& source, std::size_t count, std::mt19937_6
   // law sample the rare, costly ones well.
   const MagnitudeLaw bands = {static_cast<double>(count), law.beta / 4, law.lowest, law.highest};
   std::vector<double> areas;
+  areas.reserve(source.patches.size());
   for (const Patch& patch : source.patches) {
     areas.push_back((areas.empty() ? 0 : areas.back()) + patch.area_km2);
   }
@@ -130,6 +131,7 @@ Earthquake ScenarioEarthquake(const std::vector<SeismicSource>& sources,
 
 Rupture::Rupture(const Earthquake& earthquake) : earthquake_(earthquake) {
   std::vector<std::pair<double, const Patch*>> by_distance;
+  by_distance.reserve(earthquake.source->patches.size());
   for (const Patch& patch : earthquake.source->patches) {
     by_distance.emplace_back(std::hypot(earthquake.epicentre.KilometresTo(patch.centre),
                                         earthquake.depth_km - patch.depth_km),
