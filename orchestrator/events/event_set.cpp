@@ -15,6 +15,15 @@
 namespace aftershock {
 namespace {
 
+// Where all names are merged, no unknown name would give a subtotal away.
+void RefuseSubtotals(const std::vector<TableName>& names, std::string_view kind) {
+  for (const TableName& name : names) {
+    if (names.size() == 1 || !EqualsIgnoringCase(name.name, "total")) continue;
+    throw InputError(fmt::format("{}: the {} {} would be added to the others; remove such rows",
+                                 name.where, kind, Quoted(name.name)));
+  }
+}
+
 // For each of the table's names, its position among the model's.
 std::vector<std::size_t> Positions(const LossTable& table, const std::vector<TableName>& names,
                                    const std::vector<std::string>& elements,
@@ -24,7 +33,10 @@ std::vector<std::size_t> Positions(const LossTable& table, const std::vector<Tab
                                  table.name, kind, elements.size(), kind));
   }
   std::vector<std::size_t> positions(std::max<std::size_t>(names.size(), 1), 0);
-  if (elements.empty()) return positions;
+  if (elements.empty()) {
+    RefuseSubtotals(names, kind);
+    return positions;
+  }
   std::unordered_map<std::string, std::size_t> known;
   for (std::size_t i = 0; i < elements.size(); ++i) known.emplace(NameKey(elements[i]), i);
   for (std::size_t i = 0; i < names.size(); ++i) {

@@ -66,18 +66,17 @@ double Amount(Table& table, std::size_t column, std::string_view what) {
   return amount;
 }
 
-// A last row that says "Total" and names nothing else.
+// A row that says "Total" and names nothing else.
 bool IsTotalRow(const Table& table, std::initializer_list<OptionalColumn> name_columns) {
   int totals = 0;
-  int blanks = 0;
   for (const OptionalColumn& column : name_columns) {
     if (!column) continue;
     const std::string_view text = table.Text(*column);
     const bool total = EqualsIgnoringCase(text, "total") || EqualsIgnoringCase(text, "totales");
     if (!total && !text.empty()) return false;
-    ++(total ? totals : blanks);
+    if (total) ++totals;
   }
-  return totals == 1 && blanks > 0;
+  return totals > 0;
 }
 
 // Numbers the names of one dimension as they are met.

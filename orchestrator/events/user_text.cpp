@@ -59,6 +59,8 @@ std::size_t Utf8Length(std::string_view bytes) {
 // Western text never has many such bytes in a row; other scripts do, and are not guessed at.
 std::string DecodeWestern(std::string_view bytes, const std::string& name) {
   constexpr int kLongestWesternRun = 3;
+  // No Western letter has these, and Japanese is full of them.
+  constexpr std::string_view kForeignBytes = "\x81\x83\x8D\x8F\x90\x9D";
   std::string letters[128];
   std::string text;
   text.reserve(bytes.size() + 64);
@@ -71,7 +73,7 @@ std::string DecodeWestern(std::string_view bytes, const std::string& name) {
     }
     text += bytes.substr(0, length);
     if (length == bytes.size()) return text;
-    if (++run > kLongestWesternRun) {
+    if (++run > kLongestWesternRun || kForeignBytes.find(bytes[length]) != std::string::npos) {
       throw InputError(fmt::format(
           "{}:{}: the text is neither Unicode nor Western European. Save the file as UTF-8, or "
           "name its encoding in the study, as in encoding=\"windows-1251\" (or --encoding)",
@@ -81,17 +83,25 @@ std::string DecodeWestern(std::string_view bytes, const std::string& name) {
     if (letter.empty()) {
       letter = boost::locale::conv::to_utf<char>(std::string(1, bytes[length]), "windows-1252");
     }
-    text += letter.empty() ? "\xEF\xBF\xBD" : letter;
+    text += letter;
     bytes.remove_prefix(length + 1);
   }
 }
 
-void UnifyLineEnds(std::string& text) {
-  if (text.find('\r') == std::string::npos) return;
+// Every line end becomes "\n", and a no-break space a plain one.
+void UnifyBlanks(std::string& text) {
+  if (text.find('\r') == std::string::npos && text.find('\xA0') == std::string::npos) return;
   std::size_t kept = 0;
   for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '\r' && text[i + 1] == '\n') continue;
-    text[kept++] = text[i] == '\r' ? '\n' : text[i];
+    char letter = text[i];
+    if (letter == '\r') {
+      letter = '\n';
+      if (text[i + 1] == '\n') ++i;
+    } else if (letter == '\xC2' && text[i + 1] == '\xA0') {
+      letter = ' ';
+      ++i;
+    }
+    text[kept++] = letter;
   }
   text.resize(kept);
 }
@@ -114,7 +124,7 @@ SourceText ReadUserText(const std::filesystem::path& path, const TextFormat& for
         format.encoding.empty() ? DecodeWestern(text, name) : Convert(text, format.encoding, name);
   }
   if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
-  UnifyLineEnds(text);
+  UnifyBlanks(text);
   return {std::move(name), std::move(text)};
 }
 

@@ -1,7 +1,7 @@
 // Losses and gains by region and by sector: tables with bars, the map and the heat map.
 
 // What the "Colour by" selector asks for, on a scale that ends at the largest of `levels`.
-function colouring(measure, levels) {
+function colouring({ variable, measure }, levels) {
   const [side, asShare] = measure.split("-");
   const valueOf = (level) => (asShare ? shareOf(level[side], level) : level[side]);
   const text = (value, figures) => (asShare ? percent(value, figures) : readable(value, figures));
@@ -13,7 +13,7 @@ function colouring(measure, levels) {
   ramp.style.background = `linear-gradient(to right, ${shade(0)}, ${shade(1)})`;
   return {
     side,
-    title: `${side === "loss" ? data.lossTitle : data.gainTitle}${asShare ? ", share of base" : ""}`,
+    title: [data[`${side}Title`], asShare ? "share of base" : variable.unit].filter(Boolean).join(", "),
     legend: make("div.legend", "0", ramp, text(largest, 3)),
     label: (level, figures) => text(valueOf(level), figures),
     fill: (level) => shade(depthOf(level)),
@@ -54,7 +54,7 @@ function svgOf(tag, attributes) {
 }
 
 function mapOf(levels, choice) {
-  const colours = colouring(choice.measure, levels);
+  const colours = colouring(choice, levels);
   const radius = 45;
   const margin = data.map.features.some((feature) => feature.points.length > 0) ? 2 * radius : 10;
   const [width, height] = data.map.size.map((side) => Math.max(side + 2 * margin, 600));
@@ -100,7 +100,7 @@ function showHeatMap(choice) {
   const { variable } = choice;
   const cells = variable.levels.filter((level) => level.sector && level.region);
   if (cells.length === 0) return fill("heat");
-  const colours = colouring(choice.measure, cells);
+  const colours = colouring(choice, cells);
   const rows = variable.regions.map((region) => rowOf(region, variable.sectors.map((sector) => {
     const level = levelOf(variable, sector, region);
     const cell = figureCell(level[colours.side], colours.label(level, 2));
@@ -112,6 +112,6 @@ function showHeatMap(choice) {
     return cell;
   })));
   fill("heat", make("h2", "Each sector in each region"),
-    make("p.note", `${variable.title}. ${colours.title}. ${unitNote(variable)}`),
+    make("p.note", `${variable.title}. ${colours.title}.`),
     tableOf("table.heat", ["Region", ...variable.sectors], rows), colours.legend);
 }
