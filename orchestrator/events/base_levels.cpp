@@ -192,6 +192,7 @@ class ComponentIndex {
 
   std::string Name(std::size_t component) const {
     std::vector<std::string> elements;
+    elements.reserve(dimensions_.size());
     for (std::size_t axis = 0; axis < dimensions_.size(); ++axis) {
       elements.push_back(dimensions_[axis][component / strides_[axis] % dimensions_[axis].size()]);
     }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "har_io/text.h"
 #include "orchestrator/report/report.h"
@@ -54,8 +55,9 @@ std::string ReturnPeriodTable(const std::vector<const VariableRisk*>& variables,
   const auto kind = std::find(settings.kinds.begin(), settings.kinds.end(), CurveKind::kLoss);
   if (kind == settings.kinds.end()) return {};
   const std::vector<double>& periods = settings.return_periods;
-  std::vector<std::size_t> shown;
-  for (std::size_t i = 0; i < periods.size(); ++i) shown.push_back(i);
+  // Five fit on a line: those nearest to 250 years.
+  std::vector<std::size_t> shown(periods.size());
+  std::iota(shown.begin(), shown.end(), 0);
   const auto distance = [&](std::size_t i) { return std::abs(std::log(periods[i] / 250)); };
   std::stable_sort(shown.begin(), shown.end(),
                    [&](std::size_t a, std::size_t b) { return distance(a) < distance(b); });
