@@ -21,20 +21,23 @@ class FullSolves {
  public:
   using Shocks = std::vector<std::vector<double>>;
   using Call = std::function<std::vector<PointResult>(
-      const Shocks& shocks, const std::string& purpose, bool first_order)>;
+      const Shocks& shocks, const std::string& purpose, SolveOrder order)>;
 
-  explicit FullSolves(Call call) : call_(std::move(call)) {}
+  FullSolves(Call call, std::function<void()> poll)
+      : call_(std::move(call)), poll_(std::move(poll)) {}
 
-  std::vector<PointResult> operator()(const Shocks& shocks, const std::string& purpose) const {
-    return call_(shocks, purpose, false);
+  // Short solves, of the first or second order, are stored apart from the full ones.
+  std::vector<PointResult> operator()(const Shocks& shocks, const std::string& purpose,
+                                      SolveOrder order = SolveOrder::kFull) const {
+    ThrowIfInterrupted();
+    return call_(shocks, purpose, order);
   }
-  // As PointSolver::SolveFirstOrder. These are stored too, apart from the full solves.
-  std::vector<PointResult> FirstOrder(const Shocks& shocks, const std::string& purpose) const {
-    return call_(shocks, purpose, true);
-  }
+  // For long work between solves. It may be called from many threads.
+  void ThrowIfInterrupted() const { poll_(); }
 
  private:
   Call call_;
+  std::function<void()> poll_;
 };
 
 // Approximate results are not stored. Each run, each shard and the merge builds its own

@@ -57,8 +57,9 @@ void WorkOnJobs(JobExchange& exchange, const PointSolver& solver, const RunOptio
     while (!options.stopping()) {
       const std::optional<PointJob> job = exchange.Next();
       if (!job) return;
-      PointResult result = job->first_order ? solver.SolveFirstOrder(job->shocks, job->name)
-                                            : solver.Solve(job->shocks, job->name);
+      PointResult result = job->order == SolveOrder::kFull
+                               ? solver.Solve(job->shocks, job->name)
+                               : solver.SolveToOrder(job->order, job->shocks, job->name);
       // A solve that the interruption cut short has not failed.
       if (result.solved() || !options.stopping()) exchange.Add({job->key, std::move(result)});
     }
@@ -154,18 +155,20 @@ void PointBank::Solve(const std::string& stage, std::size_t count,
 }
 
 std::vector<PointResult> PointBank::SolveShocks(const std::vector<std::vector<double>>& shocks,
-                                                const std::string& purpose, bool first_order) {
+                                                const std::string& purpose, SolveOrder order) {
   std::vector<Hash> keys;
   std::vector<std::size_t> needed;
   std::set<Hash> seen;
   for (const std::vector<double>& point : shocks) {
-    const Hash key = first_order ? HashBytes("first order " + Key(point).Hex()) : Key(point);
+    Hash key = Key(point);
+    if (order != SolveOrder::kFull)
+      key = HashBytes(fmt::format("{} to order {}", key.Hex(), int(order)));
     if (Needs(key) && seen.insert(key).second) needed.push_back(keys.size());
     keys.push_back(key);
   }
   Solve(purpose, needed.size(), [&](std::size_t job) {
     const Hash& key = keys[needed[job]];
-    return PointJob{key, "point-" + key.Hex().substr(0, 16), shocks[needed[job]], first_order};
+    return PointJob{key, "point-" + key.Hex().substr(0, 16), shocks[needed[job]], order};
   });
   return Results(keys);
 }

@@ -19,7 +19,7 @@ struct PointJob {
   Hash key;
   std::string name;
   std::vector<double> shocks;
-  bool first_order = false;
+  SolveOrder order = SolveOrder::kFull;
 };
 
 // Only Key may be called from several threads.
@@ -41,7 +41,7 @@ class PointBank {
              const std::function<PointJob(std::size_t)>& job);
   // As FullSolves says.
   std::vector<PointResult> SolveShocks(const std::vector<std::vector<double>>& shocks,
-                                       const std::string& purpose, bool first_order);
+                                       const std::string& purpose, SolveOrder order);
 
   // Of points that are not needed, with the values that the task lists.
   std::vector<PointResult> Results(std::span<const Hash> keys) const;

@@ -100,10 +100,13 @@ RunOutcome SolveAndReport(Problem problem, const ModelDescription& model, const 
   PointBank bank(store, model, problem.binding.task, solver, options);
   std::unique_ptr<Approximation> approximation;
   if (problem.study.solver.tolerance && options.approximate) {
-    const FullSolves solve([&](const auto& shocks, const auto& purpose, bool first_order) {
-      if (options.stopping()) throw Interrupted();
-      return bank.SolveShocks(shocks, purpose, first_order);
-    });
+    const FullSolves solve(
+        [&](const auto& shocks, const auto& purpose, SolveOrder order) {
+          return bank.SolveShocks(shocks, purpose, order);
+        },
+        [&] {
+          if (options.stopping()) throw Interrupted();
+        });
     approximation = options.approximate(problem, solve);
   }
   const Plan plan = MakePlan(problem, bank, approximation.get(), options);

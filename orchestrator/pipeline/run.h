@@ -13,6 +13,7 @@
 
 #include "orchestrator/pipeline/approximation.h"
 #include "orchestrator/report/report.h"
+#include "orchestrator/solvers/approximate/approximator.h"
 #include "orchestrator/solvers/economy.h"
 #include "orchestrator/study/study.h"
 
@@ -55,7 +56,8 @@ struct RunOptions {
   const std::atomic<bool>* stop = nullptr;  // when it becomes true, the run throws Interrupted
   std::function<std::unique_ptr<Economy>(const Study&, const EconomyOptions&)> load_economy =
       LoadEconomy;
-  Approximator approximate;  // if empty, a tolerance is met by solving every point in full
+  // If empty, a tolerance is met by solving every point in full.
+  Approximator approximate = ApproximateStudy;
 
   bool stopping() const { return stop != nullptr && *stop; }
 };

@@ -14,10 +14,9 @@ class CellHarms {
   CellHarms(const RiskOutput& output, const EventResults& results, std::size_t offset)
       : solves_(results.weights.size()), harms_(output.grid.size() * solves_) {
     const std::size_t stride = results.values.size() / solves_;
-    const double sign = output.adverse_rise ? 1 : -1;
     for (std::size_t i = 0; i < output.components.size(); ++i) {
       const OutputComponent& component = output.components[i];
-      const double factor = output.change ? sign : sign * component.base / 100;
+      const double factor = HarmOfUnitResult(output, component);
       for (std::size_t solve = 0; solve < solves_; ++solve) {
         harms_[component.cell * solves_ + solve] +=
             factor * results.values[solve * stride + offset + i];
@@ -86,6 +85,11 @@ LevelHarm SumSamples(const Level& level, const std::vector<Moments>& cells, cons
 }
 
 }  // namespace
+
+double HarmOfUnitResult(const RiskOutput& output, const OutputComponent& component) {
+  const double sign = output.adverse_rise ? 1 : -1;
+  return output.change ? sign : sign * component.base / 100;
+}
 
 std::vector<Level> LevelsOf(const RiskOutput& output) {
   const CellGrid& grid = output.grid;

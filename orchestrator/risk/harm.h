@@ -22,6 +22,9 @@ struct Level {
 // In the order of VariableRisk::levels.
 std::vector<Level> LevelsOf(const RiskOutput& output);
 
+// The harm that a result of 1 does in its cell.
+double HarmOfUnitResult(const RiskOutput& output, const OutputComponent& component);
+
 struct LevelHarm {
   Moments loss;
   Moments gain;

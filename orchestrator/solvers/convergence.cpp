@@ -20,8 +20,9 @@ std::size_t SolverTask::shock_count() const { return CountComponents(shocks); }
 
 std::size_t SolverTask::result_count() const { return CountComponents(outputs); }
 
-PointResult PointSolver::SolveFirstOrder(std::span<const double> shocks,
-                                         const std::string& name) const {
+PointResult PointSolver::SolveToOrder(SolveOrder order, std::span<const double> shocks,
+                                      const std::string& name) const {
+  if (order != SolveOrder::kFirst) return Solve(shocks, name);
   constexpr double kScale = 1 << 20;
   std::vector<double> small(shocks.begin(), shocks.end());
   for (double& shock : small) shock /= kScale;

@@ -40,6 +40,9 @@ struct PointResult {
   bool solved() const { return failure.empty(); }
 };
 
+// The command file's method; Johansen's; or two steps of the midpoint method.
+enum class SolveOrder { kFull, kFirst, kSecond };
+
 class PointSolver {
  public:
   virtual ~PointSolver() = default;
@@ -50,10 +53,10 @@ class PointSolver {
   // Throws only for what ends the whole run, such as a full disk.
   virtual PointResult Solve(std::span<const double> shocks, const std::string& name) const = 0;
 
-  // The results to first order, as Johansen's method gives them. By default they are scaled up from
-  // a full solve of far smaller shocks.
-  virtual PointResult SolveFirstOrder(std::span<const double> shocks,
-                                      const std::string& name) const;
+  // A short solve that is exact to the first or the second order in the shocks. By default a full
+  // solve stands in for it, for the first order scaled up from far smaller shocks.
+  virtual PointResult SolveToOrder(SolveOrder order, std::span<const double> shocks,
+                                   const std::string& name) const;
 };
 
 struct ModelInput {

@@ -92,11 +92,13 @@ class NativePointSolver : public PointSolver {
     return SolveBy(simulation_.method, shocks);
   }
 
-  PointResult SolveFirstOrder(std::span<const double> shocks,
-                              const std::string& /*name*/) const override {
+  PointResult SolveToOrder(SolveOrder order, std::span<const double> shocks,
+                           const std::string& /*name*/) const override {
+    if (order == SolveOrder::kFull) return SolveBy(simulation_.method, shocks);
+    const bool first = order == SolveOrder::kFirst;
     native_solver::Method method = simulation_.method;
-    method.scheme = native_solver::Scheme::kJohansen;
-    method.steps = {1};
+    method.scheme = first ? native_solver::Scheme::kJohansen : native_solver::Scheme::kMidpoint;
+    method.steps = {first ? 1 : 2};
     method.subintervals = 1;
     method.automatic_accuracy.reset();
     method.adaptive_tolerance.reset();

@@ -180,8 +180,10 @@ void CommandWriter::WritePoint(const Point& point, const std::filesystem::path& 
   values["name"] = point.name;
   values["shocks"] = WriteShockFiles(point, folder);
   values["accuracy"] = "";
-  if (point.first_order) {
+  if (point.order == SolveOrder::kFirst) {
     values["method"] = "method = johansen;";
+  } else if (point.order == SolveOrder::kSecond) {
+    values["method"] = "method = midpoint;\nsteps = 2;";
   } else if (!method_.one_step) {
     values["method"] += fmt::format("subintervals = {};", point.subintervals);
     if (method_.three_solutions) values["accuracy"] = AccuracyStatements(point);

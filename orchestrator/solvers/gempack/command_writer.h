@@ -39,7 +39,7 @@ class CommandWriter {
     std::span<const double> shocks;
     std::string name;
     int subintervals = 1;
-    bool first_order = false;  // by Johansen, whatever the command file's method
+    SolveOrder order = SolveOrder::kFull;
   };
 
   void WritePoint(const Point& point, const std::filesystem::path& folder) const;

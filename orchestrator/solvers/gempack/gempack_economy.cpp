@@ -195,23 +195,18 @@ class GempackPointSolver : public PointSolver {
   }
 
   PointResult Solve(std::span<const double> shocks, const std::string& name) const override {
-    return Run(shocks, name, false);
+    return SolveToOrder(SolveOrder::kFull, shocks, name);
   }
 
-  PointResult SolveFirstOrder(std::span<const double> shocks,
-                              const std::string& name) const override {
-    return Run(shocks, name, true);
-  }
-
- private:
-  PointResult Run(std::span<const double> shocks, const std::string& name, bool first_order) const {
+  PointResult SolveToOrder(SolveOrder order, std::span<const double> shocks,
+                           const std::string& name) const override {
     using enum ProgramRun::Outcome;
     const std::filesystem::path folder = economy_.folder() / name;
-    const bool steps = !first_order && !writer_.method().one_step;
+    const bool steps = order == SolveOrder::kFull && !writer_.method().one_step;
     bool stopped = false;
     PointResult result = SolveUntilConverged(writer_.method().subintervals, [&](int subintervals) {
-      const CommandWriter::Point point{economy_.description(), task_,      shocks, name,
-                                       subintervals,           first_order};
+      const CommandWriter::Point point{economy_.description(), task_, shocks, name,
+                                       subintervals,           order};
       const ProgramRun run =
           economy_.RunWithRetries([&] { writer_.WritePoint(point, folder); }, folder);
       stopped = run.outcome == kStopped;
@@ -229,6 +224,7 @@ class GempackPointSolver : public PointSolver {
     return result;
   }
 
+ private:
   const GempackEconomy& economy_;
   SolverTask task_;
   CommandWriter writer_;

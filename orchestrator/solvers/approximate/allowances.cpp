@@ -1,0 +1,213 @@
+#include "orchestrator/solvers/approximate/allowances.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <limits>
+#include <map>
+
+#include "orchestrator/pipeline/parallel.h"
+
+namespace aftershock::approximate {
+namespace {
+
+// A figure's error is taken as this share of the errors adding up with one sign, plus so many
+// standard deviations of their adding up by chance.
+constexpr double kSharedSign = 0.5;
+constexpr double kDeviations = 3;
+
+// The standard error that a point's national loss may have, in tolerances. The worst of many
+// thousand points must stay within five.
+constexpr double kNationalError = 0.6;
+
+// Below this spread a curve is nearly a staircase, where a figure may rest on a single point.
+constexpr double kNarrowSpread = 0.25;
+
+// Sizes are sorted into eight classes for each power of two, by their leading bits.
+constexpr std::size_t kSizeClasses = 2048;
+constexpr int kDroppedBits = 20;
+
+std::size_t SizeClass(double size) {
+  const auto single = float(std::min(size, double(std::numeric_limits<float>::max())));
+  return std::bit_cast<std::uint32_t>(std::abs(single)) >> kDroppedBits;
+}
+
+double LeastOfClass(std::size_t size_class) {
+  return std::bit_cast<float>(std::uint32_t(size_class << kDroppedBits));
+}
+
+double Ratio(double amount, double limit) {
+  return amount == 0 ? 0 : limit > 0 ? amount / limit : std::numeric_limits<double>::infinity();
+}
+
+// What the points add to one figure's error.
+class ErrorSum {
+ public:
+  void Add(double share, double points) {
+    if (share == 0 || points == 0) return;
+    Sums& sums = by_size_[SizeClass(share)];
+    sums.plain += points * share;
+    sums.squares += points * share * share;
+  }
+
+  // The largest share that can be let through.
+  double Limit(double allowed) const {
+    const double alone = allowed / (kSharedSign + kDeviations);
+    Sums total;
+    for (std::size_t size = 0; size < by_size_.size(); ++size) {
+      if (by_size_[size].plain == 0) continue;
+      total.plain += by_size_[size].plain;
+      total.squares += by_size_[size].squares;
+      if (kSharedSign * total.plain + kDeviations * std::sqrt(total.squares) > allowed) {
+        return std::min(LeastOfClass(size), alone);
+      }
+    }
+    return alone;
+  }
+
+ private:
+  struct Sums {
+    double plain = 0;
+    double squares = 0;
+  };
+  std::vector<Sums> by_size_ = std::vector<Sums>(kSizeClasses);
+};
+
+// How one measure is distributed over the years.
+struct Distribution {
+  double average = 0;
+  std::vector<double> rates = std::vector<double>(kSizeClasses);  // of reaching each size class
+
+  Distribution(std::size_t measure, const std::vector<EstimatedPoints>& pool) {
+    for (const auto& [points, estimates] : pool) {
+      for (std::size_t i = 0; i < points.size(); ++i) {
+        const double rate = points[i].rate * points[i].stands_for;
+        average += rate * estimates.At(measure, i).value;
+        rates[SizeClass(estimates.At(measure, i).value)] += rate;
+      }
+    }
+    for (std::size_t size = kSizeClasses - 1; size > 0; --size) rates[size - 1] += rates[size];
+  }
+
+  double ValueAt(double rate) const {
+    std::size_t size = kSizeClasses - 1;
+    while (size > 0 && rates[size] < rate) --size;
+    return LeastOfClass(size);
+  }
+};
+
+}  // namespace
+
+struct Allowances::Population {
+  const std::vector<EstimatedPoints>& pool;
+  // By batch. A point that its national losses rule out adds no error to any figure.
+  std::vector<std::vector<double>> national_strains;
+  std::map<std::size_t, Distribution> national_losses;
+  std::vector<double> return_periods;
+};
+
+Allowances::Allowances(const Measures& measures, const std::vector<EstimatedPoints>& pool,
+                       const std::vector<double>& return_periods, double tolerance)
+    : measures_(measures), tolerance_(tolerance), figures_(measures.all().size()) {
+  if (!return_periods.empty()) {
+    constexpr std::size_t kMostBands = 60;
+    const auto [shortest, longest] =
+        std::minmax_element(return_periods.begin(), return_periods.end());
+    band_rates_ = {1 / *longest};
+    while (band_rates_.back() < 4 / *shortest && band_rates_.size() < kMostBands) {
+      band_rates_.push_back(2 * band_rates_.back());
+    }
+  }
+  Population population{.pool = pool, .return_periods = return_periods};
+  for (const EstimatedPoints& batch : pool) {
+    population.national_strains.push_back(NationalStrains(batch.estimates));
+  }
+  for (const Measures::Output& output : measures.outputs()) {
+    population.national_losses.try_emplace(output.national_loss, output.national_loss, pool);
+  }
+  ForEachInParallel(figures_.size(), [&](std::size_t i) { figures_[i] = Allow(i, population); });
+}
+
+Allowances::Figures Allowances::Allow(std::size_t measure, const Population& population) const {
+  const Distribution own(measure, population.pool);
+  const Distribution& nation =
+      population.national_losses.at(measures_.all()[measure].national_loss);
+  double least_figure = 0;  // of the national curve, but for those that are exactly 0
+  for (const double period : population.return_periods) {
+    const double value = nation.ValueAt(1 / period);
+    if (value > 0 && (least_figure == 0 || value < least_figure)) least_figure = value;
+  }
+  Figures figures;
+  for (const double rate : band_rates_) {
+    // Halved, because a few points give only a rough curve.
+    figures.bands.push_back(
+        {rate / 2, kNationalShare / 2 * std::max(nation.ValueAt(rate), least_figure)});
+  }
+  for (const double rate : own.rates) {
+    figures.band_of_size.push_back(std::uint8_t(
+        std::lower_bound(band_rates_.begin(), band_rates_.end(), rate) - band_rates_.begin()));
+  }
+
+  ErrorSum average;
+  std::vector<ErrorSum> errors(figures.bands.size());
+  std::vector<double> scales(figures.bands.size());
+  for (std::size_t batch = 0; batch < population.pool.size(); ++batch) {
+    const auto& [points, estimates] = population.pool[batch];
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const auto [value, error] = estimates.At(measure, i);
+      if (value == 0 && error == 0) continue;
+      const double count = population.national_strains[batch][i] > 1 ? 0 : points[i].stands_for;
+      average.Add(points[i].rate * error, count);
+      const std::size_t band = figures.band_of_size[SizeClass(value)];
+      if (band == errors.size()) continue;
+      errors[band].Add(points[i].rate * error, count);
+      scales[band] += points[i].rate * points[i].stands_for *
+                      std::max<double>(value, figures.bands[band].least_scale);
+    }
+  }
+  figures.average_limit =
+      average.Limit(tolerance_ * std::max(own.average, kNationalShare * nation.average));
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    Band& band = figures.bands[i];
+    band.limit = errors[i].Limit(tolerance_ * std::max(scales[i], band.rate * band.least_scale));
+  }
+  return figures;
+}
+
+std::vector<double> Allowances::NationalStrains(const Estimates& estimates) const {
+  std::vector<double> strains(estimates.points());
+  for (const Measures::Output& output : measures_.outputs()) {
+    for (std::size_t i = 0; i < strains.size(); ++i) {
+      const auto [loss, error] = estimates.At(output.national_loss, i);
+      const double scale = NationalScale(loss, estimates.At(output.national_loss + 1, i).value);
+      strains[i] = std::max(strains[i], Ratio(error, kNationalError * tolerance_ * scale));
+    }
+  }
+  return strains;
+}
+
+std::vector<double> Allowances::Strains(const EstimatedPoints& batch) const {
+  std::vector<double> strains = NationalStrains(batch.estimates);
+  for (std::size_t measure = 0; measure < figures_.size(); ++measure) {
+    const Figures& figures = figures_[measure];
+    for (std::size_t i = 0; i < strains.size(); ++i) {
+      const auto [value, error] = batch.estimates.At(measure, i);
+      if (error == 0) continue;
+      const StudyPoint& point = batch.points[i];
+      strains[i] = std::max(strains[i], Ratio(point.rate * error, figures.average_limit));
+      const std::size_t number = figures.band_of_size[SizeClass(value)];
+      if (number == figures.bands.size()) continue;
+      const Band& band = figures.bands[number];
+      strains[i] = std::max(strains[i], Ratio(point.rate * error, band.limit));
+      if (point.spread >= kNarrowSpread) continue;
+      // The errors of the points that lie within a spread of one another average out.
+      const double share = point.rate / (band.rate * std::max(point.spread, tolerance_));
+      strains[i] =
+          std::max(strains[i], Ratio(kDeviations * error * std::sqrt(std::min(share, 1.0)),
+                                     tolerance_ * std::max<double>(value, band.least_scale)));
+    }
+  }
+  return strains;
+}
+
+}  // namespace aftershock::approximate

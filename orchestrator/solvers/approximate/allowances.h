@@ -1,0 +1,59 @@
+// Shares out the tolerance of every figure among the points, so that each point can be judged
+// alone.
+//
+// A figure's error is a sum over points of rate times error: over all of them for an annual
+// average, and for a curve over those whose losses recur about as often as the figure. The points
+// that add most to such a sum are ruled out, until the rest leave it within the tolerance.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "orchestrator/solvers/approximate/point_pool.h"
+#include "orchestrator/solvers/approximate/surrogate.h"
+
+namespace aftershock::approximate {
+
+// Some points, and what the surrogate expects of them.
+struct EstimatedPoints {
+  std::span<const StudyPoint> points;
+  Estimates estimates;
+};
+
+class Allowances {
+ public:
+  // A point that is solved in full must have no errors. With no return periods, only the annual
+  // averages and each point's national losses count.
+  Allowances(const Measures& measures, const std::vector<EstimatedPoints>& pool,
+             const std::vector<double>& return_periods, double tolerance);
+
+  // For each point, the largest ratio of an error to what is allowed. Above 1, it needs a full
+  // solve.
+  std::vector<double> Strains(const EstimatedPoints& batch) const;
+
+ private:
+  // The points whose values are exceeded at a rate within a factor of two.
+  struct Band {
+    double rate = 0;
+    double least_scale = 0;  // that an error is relative to
+    double limit = 0;        // on a point's rate times its error
+  };
+  struct Figures {
+    double average_limit = 0;
+    std::vector<Band> bands;
+    std::vector<std::uint8_t> band_of_size;  // past the last band where no curve depends on it
+  };
+  struct Population;
+
+  Figures Allow(std::size_t measure, const Population& population) const;
+  std::vector<double> NationalStrains(const Estimates& estimates) const;
+
+  const Measures& measures_;
+  double tolerance_;
+  std::vector<double> band_rates_;
+  std::vector<Figures> figures_;
+};
+
+}  // namespace aftershock::approximate

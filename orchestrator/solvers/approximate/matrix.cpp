@@ -1,0 +1,160 @@
+#include "orchestrator/solvers/approximate/matrix.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+
+#include "orchestrator/pipeline/parallel.h"
+
+// Wider vectors change no result, since each column is summed on its own and in one order.
+#if defined(__GNUC__) && defined(__x86_64__) && defined(__linux__)
+#define AFTERSHOCK_WIDEST_VECTORS __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define AFTERSHOCK_WIDEST_VECTORS
+#endif
+
+namespace aftershock::approximate {
+namespace {
+
+constexpr std::size_t kPanel = Matrix::kPanel;
+constexpr std::size_t kTileRows = 4;
+
+// One column of a few rows of the left factor, not all of it zero.
+struct TileColumn {
+  std::array<double, kTileRows> values;
+  std::size_t column;
+};
+using Tile = std::vector<TileColumn>;
+using TileSums = std::array<std::array<double, kPanel>, kTileRows>;
+
+std::vector<Tile> Tiles(const Matrix& matrix) {
+  std::vector<Tile> tiles((matrix.rows() + kTileRows - 1) / kTileRows);
+  for (std::size_t number = 0; number < tiles.size(); ++number) {
+    const std::size_t first = number * kTileRows;
+    const std::size_t count = std::min(kTileRows, matrix.rows() - first);
+    tiles[number].reserve(matrix.columns());
+    for (std::size_t column = 0; column < matrix.columns(); ++column) {
+      TileColumn entry{.column = column};
+      for (std::size_t i = 0; i < count; ++i) entry.values[i] = matrix[first + i][column];
+      if (entry.values != std::array<double, kTileRows>{}) tiles[number].push_back(entry);
+    }
+  }
+  return tiles;
+}
+
+AFTERSHOCK_WIDEST_VECTORS
+void MultiplyTile(std::span<const TileColumn> tile, const double* panel, std::size_t stride,
+                  TileSums& result) {
+  // Four named rows are what makes compilers keep the sums in registers.
+  std::array<double, kPanel> first{}, second{}, third{}, fourth{};
+  for (const TileColumn& entry : tile) {
+    const double* const right = panel + entry.column * stride;
+#pragma GCC unroll 1
+    for (std::size_t i = 0; i < kPanel; ++i) {
+      first[i] += entry.values[0] * right[i];
+      second[i] += entry.values[1] * right[i];
+      third[i] += entry.values[2] * right[i];
+      fourth[i] += entry.values[3] * right[i];
+    }
+  }
+  result = {first, second, third, fourth};
+}
+
+// Adds the panel of left·right that starts at `column` to `sum`, from its row `first_row` on.
+void AddPanel(const std::vector<Tile>& left, const Matrix& right, Shape shape, std::size_t column,
+              Matrix& sum, std::size_t first_row) {
+  const std::size_t from = shape == Shape::kLower ? column : 0;
+  const std::size_t to = shape == Shape::kUpper ? column + kPanel : right.rows();
+  const auto before = [](const TileColumn& entry, std::size_t at) { return entry.column < at; };
+  std::size_t row = first_row;
+  for (const Tile& tile : left) {
+    const auto begin = std::lower_bound(tile.begin(), tile.end(), from, before);
+    TileSums sums;
+    MultiplyTile({begin, std::lower_bound(begin, tile.end(), to, before)}, right.data() + column,
+                 right.stride(), sums);
+    for (std::size_t i = 0; i < kTileRows && row < sum.rows(); ++i, ++row) {
+      double* const target = sum.data() + row * sum.stride() + column;
+      for (std::size_t j = 0; j < kPanel; ++j) target[j] += sums[i][j];
+    }
+  }
+}
+
+AFTERSHOCK_WIDEST_VECTORS
+void SubtractMultiple(double factor, std::span<const double> from, std::span<double> target) {
+  for (std::size_t i = 0; i < target.size(); ++i) target[i] -= factor * from[i];
+}
+
+// Eliminates within rows `first` to `end`, which already hold the effect of the rows above.
+void EliminateBlock(std::size_t first, std::size_t end, const std::vector<double>& least_pivots,
+                    Matrix& upper, Matrix& inverse) {
+  for (std::size_t row = first; row < end; ++row) {
+    for (std::size_t above = first; above < row; ++above) {
+      const double factor = upper[above][row];
+      SubtractMultiple(factor, upper[above].subspan(row), upper[row].subspan(row));
+      SubtractMultiple(factor, inverse[above], inverse[row].first(above + 1));
+    }
+    const double scale = 1 / std::sqrt(std::max(upper[row][row], least_pivots[row]));
+    inverse[row][row] = 1;
+    for (double& value : upper[row].subspan(row)) value *= scale;
+    for (double& value : inverse[row].first(row + 1)) value *= scale;
+  }
+}
+
+}  // namespace
+
+Matrix Product(const Matrix& left, const Matrix& right, Shape right_shape) {
+  Matrix product(left.rows(), right.columns());
+  const std::vector<Tile> tiles = Tiles(left);
+  for (std::size_t column = 0; column < right.columns(); column += kPanel) {
+    AddPanel(tiles, right, right_shape, column, product, 0);
+  }
+  return product;
+}
+
+Matrix Transposed(const Matrix& matrix) {
+  Matrix transposed(matrix.columns(), matrix.rows());
+  for (std::size_t first = 0; first < matrix.rows(); first += kPanel) {
+    for (std::size_t column = 0; column < matrix.columns(); ++column) {
+      for (std::size_t row = first; row < std::min(first + kPanel, matrix.rows()); ++row) {
+        transposed[column][row] = matrix[row][column];
+      }
+    }
+  }
+  return transposed;
+}
+
+double Dot(std::span<const double> left, std::span<const double> right) {
+  double sum = 0;
+  for (std::size_t i = 0; i < left.size(); ++i) sum += left[i] * right[i];
+  return sum;
+}
+
+// Gaussian elimination on [K | I], a block of rows at a time, leaves [Cholesky factor | F].
+Matrix InverseCholeskyFactor(Matrix symmetric) {
+  constexpr std::size_t kBlock = 4 * kPanel;
+  const std::size_t size = symmetric.rows();
+  std::vector<double> least_pivots(size);
+  for (std::size_t i = 0; i < size; ++i) least_pivots[i] = 1e-12 * symmetric[i][i];
+  Matrix& upper = symmetric;
+  Matrix inverse(size, size);
+  for (std::size_t first = 0; first < size; first += kBlock) {
+    const std::size_t end = std::min(first + kBlock, size);
+    Matrix factors(end - first, first);
+    for (std::size_t above = 0; above < first; ++above) {
+      for (std::size_t row = first; row < end; ++row) {
+        factors[row - first][above] = -upper[above][row];
+      }
+    }
+    const std::vector<Tile> tiles = Tiles(factors);
+    ForEachInParallel(upper.stride() / kPanel, [&](std::size_t panel) {
+      const std::size_t column = panel * kPanel;
+      Matrix& side = column < first ? inverse : upper;
+      AddPanel(tiles, side, column < first ? Shape::kLower : Shape::kGeneral, column, side, first);
+    });
+    EliminateBlock(first, end, least_pivots, upper, inverse);
+  }
+  return inverse;
+}
+
+}  // namespace aftershock::approximate

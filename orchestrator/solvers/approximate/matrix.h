@@ -1,0 +1,65 @@
+// Dense matrices whose products are the same, bit for bit, on every processor and however the rows
+// are batched. Shards and their merge each repeat the fit and must choose the same points, and
+// Eigen and BLAS order their sums by the size of the processor's caches.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace aftershock::approximate {
+
+class Matrix {
+ public:
+  // Rows are stored whole, padded with zeros to a multiple of this many columns.
+  static constexpr std::size_t kPanel = 16;
+
+  Matrix() = default;
+  Matrix(std::size_t rows, std::size_t columns)
+      : rows_(rows),
+        columns_(columns),
+        stride_((columns + kPanel - 1) / kPanel * kPanel),
+        values_(rows * stride_) {}
+
+  std::size_t rows() const { return rows_; }
+  std::size_t columns() const { return columns_; }
+  std::size_t stride() const { return stride_; }
+
+  std::span<double> operator[](std::size_t row) { return {data() + row * stride_, columns_}; }
+  std::span<const double> operator[](std::size_t row) const {
+    return {data() + row * stride_, columns_};
+  }
+  double* data() { return values_.data(); }
+  const double* data() const { return values_.data(); }
+
+ private:
+  std::size_t rows_ = 0;
+  std::size_t columns_ = 0;
+  std::size_t stride_ = 0;
+  std::vector<double> values_;
+};
+
+enum class Shape { kGeneral, kUpper, kLower };
+
+// Zeros in `left` cost little, and those outside the triangle of `right` nothing.
+Matrix Product(const Matrix& left, const Matrix& right, Shape right_shape = Shape::kGeneral);
+
+Matrix Transposed(const Matrix& matrix);
+
+// Each element replaced by change(element, column).
+template <typename Change>
+Matrix Changed(Matrix matrix, const Change& change) {
+  for (std::size_t row = 0; row < matrix.rows(); ++row) {
+    const std::span<double> values = matrix[row];
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = change(values[i], i);
+  }
+  return matrix;
+}
+
+double Dot(std::span<const double> left, std::span<const double> right);
+
+// The lower triangular F with F·K·Fᵀ = I, so that K⁻¹ = Fᵀ·F. K is symmetric with a positive
+// diagonal; where rounding has made it indefinite, a pivot is raised.
+Matrix InverseCholeskyFactor(Matrix symmetric);
+
+}  // namespace aftershock::approximate

@@ -1,0 +1,54 @@
+#include "orchestrator/solvers/approximate/measures.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "orchestrator/risk/harm.h"
+
+namespace aftershock::approximate {
+
+Measures::Measures(const std::vector<RiskOutput>& outputs) {
+  constexpr double kRounding = 1e-9;  // in a result
+  for (const RiskOutput& output : outputs) {
+    std::vector<double> rounding(output.grid.size());
+    for (const OutputComponent& component : output.components) {
+      const double harm = HarmOfUnitResult(output, component);
+      results_.push_back({outputs_.size(), cell_count_ + component.cell, harm, output.change});
+      rounding[component.cell] += kRounding * std::abs(harm);
+    }
+    outputs_.push_back({output.variable, measures_.size()});
+    for (const Level& level : LevelsOf(output)) {
+      Measure measure{.factor = 1 / level.divisor, .national_loss = outputs_.back().national_loss};
+      for (const std::size_t cell : level.cells) {
+        measure.cells.push_back(cell_count_ + cell);
+        measure.negligible += rounding[cell] / level.divisor;
+      }
+      measures_.push_back(measure);
+      measure.factor = -measure.factor;
+      measures_.push_back(measure);
+    }
+    cell_count_ += output.grid.size();
+  }
+}
+
+std::vector<double> Measures::CellHarms(std::span<const double> results) const {
+  std::vector<double> harms(cell_count_);
+  for (std::size_t i = 0; i < results_.size(); ++i) {
+    harms[results_[i].cell] += results_[i].harm * results[i];
+  }
+  return harms;
+}
+
+std::vector<double> Measures::Values(std::span<const double> harms) const {
+  std::vector<double> values(measures_.size());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    for (const std::size_t cell : measures_[i].cells) {
+      values[i] += std::max(measures_[i].factor * harms[cell], 0.0);
+    }
+  }
+  return values;
+}
+
+double NationalScale(double loss, double gain) { return std::max(loss, gain / 10); }
+
+}  // namespace aftershock::approximate

@@ -1,0 +1,59 @@
+// What a study reports of one point: a loss and a gain at every level of every output.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "orchestrator/risk/risk.h"
+
+namespace aftershock::approximate {
+
+// The loss or the gain of the nation, a region, a sector or a cell.
+struct Measure {
+  std::vector<std::size_t> cells;  // numbered through all the outputs
+  double factor = 1;               // on the cells' harm: negative for a gain, and less for a mean
+  std::size_t national_loss = 0;   // its output's; the national gain is the next measure
+  double negligible = 0;           // an error this small is the solver's own rounding
+};
+
+class Measures {
+ public:
+  explicit Measures(const std::vector<RiskOutput>& outputs);
+
+  struct Result {
+    std::size_t output = 0;
+    std::size_t cell = 0;
+    double harm = 0;  // for each unit of the result
+    bool change = false;
+  };
+  struct Output {
+    std::string name;
+    std::size_t national_loss = 0;
+  };
+
+  const std::vector<Result>& results() const { return results_; }
+  const std::vector<Output>& outputs() const { return outputs_; }
+  const std::vector<Measure>& all() const { return measures_; }
+  std::size_t cell_count() const { return cell_count_; }
+
+  std::vector<double> CellHarms(std::span<const double> results) const;
+  // Of every measure, from the harm in each cell.
+  std::vector<double> Values(std::span<const double> harms) const;
+
+ private:
+  std::vector<Result> results_;
+  std::vector<Output> outputs_;
+  std::vector<Measure> measures_;
+  std::size_t cell_count_ = 0;
+};
+
+// What the error in a point's national loss is relative to. Where nearly every cell gains, the loss
+// is a remainder that may be as near to 0 as one likes, so a share of the gain stands in for it.
+double NationalScale(double loss, double gain);
+
+// A figure's error is relative to at least this share of its output's national loss.
+inline constexpr double kNationalShare = 0.01;
+
+}  // namespace aftershock::approximate

@@ -1,0 +1,133 @@
+#include "orchestrator/solvers/approximate/point_pool.h"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <numeric>
+#include <random>
+
+#include "orchestrator/events/loss_sum.h"
+#include "orchestrator/pipeline/parallel.h"
+
+namespace aftershock::approximate {
+namespace {
+
+LossSum DirectLoss(const Event& event) {
+  LossSum sum;
+  for (const CellLoss& cell : event.cells) sum.Add({cell.mean, cell.sd});
+  return sum;
+}
+
+// The factor c at which Σ min(most, c·weight) is about `total`.
+double FactorForTotal(const std::vector<double>& weights, const std::vector<double>& most,
+                      double total) {
+  double factor = 0;
+  for (int pass = 0; pass < 50; ++pass) {
+    double left = total;
+    double open = 0;
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      const bool full = factor * weights[i] >= most[i];
+      left -= full ? most[i] : 0;
+      open += full ? 0 : weights[i];
+    }
+    if (open == 0 || left / open <= factor) break;
+    factor = left / open;
+  }
+  return factor;
+}
+
+// For each event, the chance that one of its points is in the pool.
+std::vector<double> Chances(const Problem& problem, std::size_t limit) {
+  const std::vector<Event>& events = problem.events.events;
+  std::vector<double> counts, losses;
+  double annual = 0;
+  for (const Event& event : events) {
+    counts.push_back(static_cast<double>(problem.sampler.PointCount(event)));
+    losses.push_back(DirectLoss(event).Total(1).mean);
+    annual += event.frequency * losses.back();
+  }
+  std::vector<double> chances(events.size(), 1);
+  if (std::accumulate(counts.begin(), counts.end(), 0.0) <= double(limit)) return chances;
+
+  const double total = std::accumulate(losses.begin(), losses.end(), 0.0);
+  std::vector<double> weights(events.size(), 1 / double(events.size()));
+  for (std::size_t i = 0; i < events.size(); ++i) {
+    if (total > 0) weights[i] += losses[i] / total;
+    if (annual > 0) weights[i] += events[i].frequency * losses[i] / annual;
+  }
+  const double factor = FactorForTotal(weights, counts, double(limit));
+  for (std::size_t i = 0; i < events.size(); ++i) {
+    chances[i] = std::min(factor * weights[i] / counts[i], 1.0);
+  }
+  return chances;
+}
+
+}  // namespace
+
+double StudyPoint::SquaredNorm() const {
+  double sum = 0;
+  for (const auto& shock : shocks) sum += shock.second * shock.second;
+  return sum;
+}
+
+std::vector<StudyPoint> PointsOfEvent(const Problem& problem, std::size_t event) {
+  const Event& source = problem.events.events[event];
+  const Moments direct = DirectLoss(source).Total(1);
+  const bool smeared =
+      direct.mean > 0 && problem.study.risk.statistics != Statistics::kSamplesEmpirical;
+  const EventPoints drawn = problem.Points(event);
+  std::vector<StudyPoint> points;
+  for (std::size_t number = 0; number < drawn.size(); ++number) {
+    StudyPoint point{event, number, source.frequency * drawn.weights[number],
+                     smeared ? direct.sd / direct.mean : 0};
+    const std::span<const double> shocks = drawn.Shocks(number);
+    for (std::size_t i = 0; i < shocks.size(); ++i) {
+      if (shocks[i] != 0) point.shocks.emplace_back(i, shocks[i]);
+    }
+    points.push_back(std::move(point));
+  }
+  return points;
+}
+
+std::vector<StudyPoint> DrawPool(const Problem& problem, std::size_t limit) {
+  const std::vector<double> chances = Chances(problem, limit);
+  std::vector<std::vector<StudyPoint>> by_event(chances.size());
+  ForEachInParallel(chances.size(), [&](std::size_t event) {
+    // The standard fixes this engine's sequence, but not that of its distributions.
+    std::mt19937_64 random(event);
+    for (StudyPoint& point : PointsOfEvent(problem, event)) {
+      if (std::ldexp(double(random() >> 11), -53) >= chances[event]) continue;
+      point.stands_for = 1 / chances[event];
+      if (!point.shocks.empty()) by_event[event].push_back(std::move(point));
+    }
+  });
+  std::vector<StudyPoint> pool;
+  for (std::vector<StudyPoint>& points : by_event) {
+    std::move(points.begin(), points.end(), std::back_inserter(pool));
+  }
+  return pool;
+}
+
+Matrix ShockMatrix(std::span<const StudyPoint> points, std::size_t shock_count) {
+  Matrix matrix(points.size(), shock_count);
+  for (std::size_t row = 0; row < points.size(); ++row) {
+    for (const auto& [component, shock] : points[row].shocks) matrix[row][component] = shock;
+  }
+  return matrix;
+}
+
+std::vector<std::size_t> SpreadOver(const std::vector<double>& weights, std::size_t count) {
+  const double factor =
+      FactorForTotal(weights, std::vector<double>(weights.size(), 1), double(count));
+  std::vector<std::size_t> chosen;
+  double position = 0.5;
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    position += std::min(factor * weights[i], 1.0);
+    if (position < 1) continue;
+    position -= 1;
+    chosen.push_back(i);
+  }
+  return chosen;
+}
+
+}  // namespace aftershock::approximate

@@ -1,0 +1,31 @@
+// Compares a surrogate with full solves that took no part in fitting it.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "orchestrator/solvers/approximate/surrogate.h"
+
+namespace aftershock::approximate {
+
+struct SelfCheck {
+  std::size_t points = 0;
+  // Of the points' national losses, each relative to its own: the largest mean of any output, and
+  // the largest of all.
+  double mean_error = 0;
+  double worst_error = 0;
+  std::string worst_output;
+  // Of every loss and gain at every level, relative as the tolerance is: the mean.
+  double mean_level_error = 0;
+  // How many times larger those errors were than estimated, in the output where that is most.
+  // Errors far inside the tolerance do not count.
+  double surprise = 0;
+
+  bool Passes(double tolerance) const;
+};
+
+SelfCheck CheckEstimates(const Measures& measures, const Estimates& estimates,
+                         const Matrix& full_results, double tolerance);
+
+}  // namespace aftershock::approximate
