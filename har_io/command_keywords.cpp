@@ -184,9 +184,9 @@ std::optional<KeywordMatch> MatchKeywords(const Keywords& keywords, Scanner scan
 
 const Keywords& ReadKeywords(const SourceText& source, Scanner& scanner) {
   std::vector<KeywordMatch> matches;
-  const std::string_view first = Scanner(scanner).Token(kKeywordStops);
+  const std::string first = Lower(Scanner(scanner).Token(kKeywordStops));
   for (const Keywords& keywords : AllKeywords()) {
-    if (!Abbreviates(first, keywords.words.substr(0, keywords.words.find(' ')))) continue;
+    if (!keywords.words.starts_with(first)) continue;
     if (const auto match = MatchKeywords(keywords, scanner)) matches.push_back(*match);
   }
   if (matches.empty()) FailUnknownStatement(scanner);

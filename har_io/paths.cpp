@@ -76,7 +76,7 @@ std::optional<fs::path> FindInput(std::string_view name, const SearchPath& searc
     places.emplace_back(folder, LastPart(name));
   }
   for (const auto& [folder, relative] : places) {
-    const fs::path candidate = MatchPath(folder, relative);
+    fs::path candidate = MatchPath(folder, relative);
     std::error_code error;
     if (fs::is_regular_file(candidate, error)) return candidate;
   }

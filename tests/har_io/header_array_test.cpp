@@ -69,13 +69,10 @@ bool SameHeader(const Header& a, const Header& b) {
 
 template <typename Property>
 void CheckForManySeeds(const Property& property) {
-  const auto result = rc::detail::checkTestable(
-      [&](unsigned seed) {
-        std::mt19937 random(seed);
-        RC_ASSERT(property(random));
-      },
-      rc::detail::TestMetadata{}, rc::detail::TestParams{.seed = 2010, .maxSuccess = 100});
-  CHECK(result.template is<rc::detail::SuccessResult>());
+  CHECK(rc::check([&](unsigned seed) {
+    std::mt19937 random(seed);
+    RC_ASSERT(property(random));
+  }));
 }
 
 Header SmallMatrix() {
