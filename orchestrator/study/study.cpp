@@ -19,6 +19,12 @@ constexpr double kDirasCorrelation = 0.2;
 constexpr std::size_t kMostSamples = 1'000'000;
 constexpr std::size_t kMostReturnPeriods = 1000;
 
+// In variable="x('food',REG)", XML has taken the quotes that a command file puts around an element.
+std::string WithDoubleQuotes(std::string item) {
+  std::replace(item.begin(), item.end(), '\'', '"');
+  return item;
+}
+
 // Reads one element after another into the study.
 class StudyReader {
  public:
@@ -59,6 +65,13 @@ class StudyReader {
       neighbours.push_back(entry.path().filename().string());
     }
     std::sort(neighbours.begin(), neighbours.end());
+    // A study that was written on Windows may spell a name in another case.
+    const auto same = [&](const std::string& name) {
+      return EqualsIgnoringCase(name, path.filename().string());
+    };
+    if (std::count_if(neighbours.begin(), neighbours.end(), same) == 1) {
+      return path.replace_filename(*std::find_if(neighbours.begin(), neighbours.end(), same));
+    }
     element.Fail(attribute, fmt::format("cannot find '{}'{}", path.string(),
                                         Suggestion(path.filename().string(), neighbours)));
   }
@@ -77,8 +90,8 @@ class StudyReader {
   }
 
   static VariableChoice Variable(const XmlElement& element) {
-    return {element.RequiredText("variable"), element.Text("sectors"), element.Text("regions"),
-            element.Origin()};
+    return {WithDoubleQuotes(element.RequiredText("variable")), element.Text("sectors"),
+            element.Text("regions"), element.Origin()};
   }
 
   void ReadModel(const XmlElement& element) {
@@ -143,7 +156,7 @@ class StudyReader {
       element.Allow({"variable", "scale", "times-coefficient", "file", "sectors", "regions"});
       ShockSettings shock{.variable = Variable(element),
                           .scale = element.Number("scale").value_or(1),
-                          .times_coefficient = element.Text("times-coefficient"),
+                          .times_coefficient = WithDoubleQuotes(element.Text("times-coefficient")),
                           .file = File(element, "file")};
       if (shock.file.empty() && element.Text("scale").empty()) {
         element.Fail("",
@@ -171,7 +184,7 @@ class StudyReader {
                                 .name = child.Text("name"),
                                 .label = child.Text("label"),
                                 .unit = child.Text("unit"),
-                                .base = child.Text("base"),
+                                .base = WithDoubleQuotes(child.Text("base")),
                                 .adverse_rise = child.Choice("adverse", {"fall", "rise"}) == 1U,
                                 .mean_total = child.Choice("total", {"sum", "mean"}) == 1U});
     }
@@ -225,6 +238,7 @@ class StudyReader {
 
   void ChangeSolver() {
     SolverSettings& solver = study_.solver;
+    if (!changes_.exe.empty()) solver.kind = SolverKind::kGempack;
     if (!changes_.solver.empty()) {
       solver.kind = changes_.solver == "gempack" ? SolverKind::kGempack : SolverKind::kNative;
     }
