@@ -76,6 +76,7 @@ struct Coefficient {
   bool integer = false;
   bool post_sim = false;
   bool updated = false;
+  bool internal = false;                // made up by the solver, and not in the model's text
   std::optional<std::size_t> codomain;  // of a mapping, whose values are positions from 1
 };
 

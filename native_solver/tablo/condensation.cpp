@@ -1,0 +1,77 @@
+#include "native_solver/tablo/condensation.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "har_io/text.h"
+
+namespace aftershock::native_solver {
+namespace {
+
+// The first word of each line. A line that starts with '!' is no answer; a blank one is.
+std::vector<Token> StoredAnswers(const SourceText& source) {
+  const std::string_view text = source.text;
+  std::vector<Token> answers;
+  for (std::size_t start = 0; start < text.size();) {
+    const std::size_t end = std::min(text.find('\n', start), text.size());
+    const std::string_view line = text.substr(start, end - start);
+    if (!line.starts_with('!')) {
+      const std::string_view answer = Trim(line.substr(0, line.find('!')));
+      answers.push_back({Token::Kind::kName,
+                         answer.substr(0, answer.find_first_of(" \t")),
+                         {&source, static_cast<std::size_t>(answer.data() - text.data())}});
+    }
+    start = end + 1;
+  }
+  answers.push_back({Token::Kind::kEnd, "", {&source, text.size()}});
+  return answers;
+}
+
+}  // namespace
+
+void Condense(Program& program, Condensation how, const Token& variable, const Token* equation) {
+  const auto id = program.FindVariable(variable.text);
+  if (!id) variable.position.Fail(program.Unknown({SymbolKind::kVariable}, variable.text));
+  Condensation& status = program.variables[*id].condensation;
+  if (status != Condensation::kNone &&
+      (status == Condensation::kOmitted) != (how == Condensation::kOmitted)) {
+    variable.position.Fail(fmt::format("'{}' is both omitted and solved for", variable.text));
+  }
+  if (equation != nullptr) {
+    const auto found = program.Find(SymbolKind::kEquation, equation->text);
+    if (!found) equation->position.Fail(program.Unknown({SymbolKind::kEquation}, equation->text));
+  }
+  status = how;
+}
+
+void ApplyStoredInput(Program& program, const SourceText& stored_input) {
+  Cursor answers(StoredAnswers(stored_input), "");
+  bool always_backsolve = false;
+  while (!answers.AtEnd() && !answers.Accept("c")) {
+    const Token& option = answers.Next();
+    always_backsolve |= option.Is("asb");
+    if (option.Is("acd")) {
+      program.Warn(option.position,
+                   "the option ACD is ignored, so results of few steps may differ from GEMPACK's");
+    }
+  }
+  while (!answers.AtEnd() && !answers.Peek().Is("e")) {
+    const Token& action = answers.Next();
+    if (action.Is("o")) {
+      while (!answers.Peek().text.empty()) {
+        Condense(program, Condensation::kOmitted, answers.Next());
+      }
+    } else if (action.Is("b") || action.Is("s")) {
+      const Token& variable = answers.ExpectName("a variable");
+      const bool reported = action.Is("b") || always_backsolve;
+      Condense(program, reported ? Condensation::kBacksolved : Condensation::kSubstituted, variable,
+               &answers.ExpectName("an equation"));
+    } else if (!action.text.empty()) {
+      action.position.Refuse(fmt::format(
+          "the condensation action '{}' is not supported; o, s, b and e are", action.text));
+    }
+  }
+}
+
+}  // namespace aftershock::native_solver
