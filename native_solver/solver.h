@@ -82,7 +82,7 @@ struct FigureCounts {
   std::size_t zeros = 0;
 };
 
-// Measured from three solutions. With subintervals, each value counts at its worst.
+// Measured from three solutions. The gaps of all subintervals are added up.
 struct Accuracy {
   FigureCounts results;  // over the endogenous components of reported variables
   FigureCounts levels;
@@ -106,7 +106,7 @@ struct Solution {
   std::vector<std::vector<double>> subtotals;  // each laid out like `values`
   std::vector<std::vector<double>> by_steps;   // before extrapolation, in the last subinterval
   std::optional<Accuracy> accuracy;
-  int subintervals = 0;  // how many were used
+  int subintervals = 0;               // how many were used
   std::vector<double> updated_state;  // for FinishSimulation
 
   bool solved() const { return status == SolveStatus::kSolved; }

@@ -1,0 +1,298 @@
+#include "native_solver/evaluate/routine.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+#include "native_solver/vectorised.h"
+
+namespace aftershock::native_solver {
+namespace {
+
+constexpr double kFault = std::numeric_limits<double>::quiet_NaN();
+
+// The two innermost loops of an instruction.
+struct Plane {
+  const Instruction& instruction;
+  double* out;
+  const double* a;
+  const double* b;
+  double zero_by_zero;
+  double nonzero_by_zero;
+  bool abstract;
+};
+
+AFTERSHOCK_INLINED double Quotient(double a, double b, double zero_by_zero,
+                                   double nonzero_by_zero) {
+  const double quotient = a / b;
+  const double replacement = a == 0 ? zero_by_zero : nonzero_by_zero + 0 * a;
+  return b == 0 ? replacement : quotient;
+}
+
+AFTERSHOCK_INLINED double Select(double condition, double value, double otherwise) {
+  const double selected = condition == 0 ? otherwise : value;
+  return std::isnan(condition) ? kFault : selected;
+}
+
+double NormalDensity(double x) {
+  return std::exp(-x * x / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2;
+}
+
+double NormalDistribution(double x) { return std::erfc(-x / std::numbers::sqrt2) / 2; }
+
+double Function(Operator op, double a, double b) {
+  using enum Operator;
+  // clang-format off
+  switch (op) {
+    case kAdd: return a + b;
+    case kSubtract: return a - b;
+    case kMultiply: return a * b;
+    case kPower: return a == 0 && b < 0 ? kFault : std::pow(a, b);
+    case kMax: return std::max(a, b);
+    case kMin: return std::min(a, b);
+    case kEqual: return static_cast<double>(a == b);
+    case kNotEqual: return static_cast<double>(a != b);
+    case kLess: return static_cast<double>(a < b);
+    case kLessOrEqual: return static_cast<double>(a <= b);
+    case kGreater: return static_cast<double>(a > b);
+    case kGreaterOrEqual: return static_cast<double>(a >= b);
+    case kAnd: return static_cast<double>(a != 0 && b != 0);
+    case kOr: return static_cast<double>(a != 0 || b != 0);
+    case kNegate: return -a;
+    case kNot: return static_cast<double>(a == 0);
+    case kAbs: return std::abs(a);
+    case kSqrt: return std::sqrt(a);
+    case kExp: return std::exp(a);
+    case kLoge: return a > 0 ? std::log(a) : kFault;
+    case kLog10: return a > 0 ? std::log10(a) : kFault;
+    case kRound: return std::round(a);
+    case kTrunc0: return std::trunc(a);
+    case kTruncb: return std::floor(a);
+    case kNormal: return NormalDensity(a);
+    case kCumNormal: return NormalDistribution(a);
+    case kLogNormal: return a > 0 ? NormalDensity(std::log(a)) / a : 0;
+    case kCumLogNormal: return a > 0 ? NormalDistribution(std::log(a)) : 0;
+    case kErf: return std::erf(a);
+    case kErfc: return std::erfc(a);
+    default: return a;
+  }
+  // clang-format on
+}
+
+// Any operator on one element. The loops below are faster for the common ones.
+double ApplyScalar(const Plane& plane, Operator op, double a, double b) {
+  using enum Operator;
+  const double otherwise = plane.instruction.otherwise;
+  if (plane.abstract) {
+    if (op == kMultiply && (a == 0 || b == 0)) return 0;
+    const bool zero_stays = plane.zero_by_zero == 0 || std::isnan(plane.zero_by_zero);
+    if (op == kDivide && a == 0 && std::isnan(b) && zero_stays) return 0;
+    if (op == kIf && b == otherwise) return b;
+  }
+  if (op == kDivide) return Quotient(a, b, plane.zero_by_zero, plane.nonzero_by_zero);
+  if (op == kIf) return Select(a, b, otherwise);
+  if (op == kId0v) return a == 0 ? b : a;
+  // One side of a condition may guard the other.
+  if (op == kAnd && (a == 0 || b == 0)) return 0;
+  if (op == kOr && (a == 1 || b == 1)) return 1;
+  return std::isnan(a) || std::isnan(b) ? kFault : Function(op, a, b);
+}
+
+template <typename Combine>
+AFTERSHOCK_INLINED void MapPlane(const Plane& plane, Combine combine) {
+  const Instruction::Loop inner = plane.instruction.loops[0];
+  const Instruction::Loop outer = plane.instruction.loops[1];
+  for (std::ptrdiff_t row = 0; row < outer.count; ++row) {
+    double* out = plane.out + row * outer.out;
+    const double* a = plane.a + row * outer.a;
+    const double* b = plane.b + row * outer.b;
+    if (inner.a == 1 && inner.b == 1) {
+      AFTERSHOCK_INDEPENDENT
+      for (std::ptrdiff_t i = 0; i < inner.count; ++i) out[i] = combine(a[i], b[i]);
+    } else if (inner.a == 1 && inner.b == 0) {
+      const double fixed = *b;
+      AFTERSHOCK_INDEPENDENT
+      for (std::ptrdiff_t i = 0; i < inner.count; ++i) out[i] = combine(a[i], fixed);
+    } else if (inner.a == 0 && inner.b == 1) {
+      const double fixed = *a;
+      AFTERSHOCK_INDEPENDENT
+      for (std::ptrdiff_t i = 0; i < inner.count; ++i) out[i] = combine(fixed, b[i]);
+    } else {
+      for (std::ptrdiff_t i = 0; i < inner.count; ++i) {
+        out[i] = combine(a[i * inner.a], b[i * inner.b]);
+      }
+    }
+  }
+}
+
+template <typename Combine>
+AFTERSHOCK_INLINED void SumPlane(const Plane& plane, Combine combine) {
+  constexpr std::ptrdiff_t kLanes = 4;
+  const Instruction::Loop inner = plane.instruction.loops[0];
+  const Instruction::Loop outer = plane.instruction.loops[1];
+  for (std::ptrdiff_t row = 0; row < outer.count; ++row) {
+    double* out = plane.out + row * outer.out;
+    const double* a = plane.a + row * outer.a;
+    const double* b = plane.b + row * outer.b;
+    std::ptrdiff_t i = 0;
+    if (inner.a == 1 && inner.b == 1 && inner.out == 1) {
+      AFTERSHOCK_INDEPENDENT
+      for (; i < inner.count; ++i) out[i] += combine(a[i], b[i]);
+    } else if (inner.a == 1 && inner.b == 1 && inner.out == 0) {
+      std::array<double, kLanes> sums{};
+      for (; i + kLanes <= inner.count; i += kLanes) {
+        for (std::ptrdiff_t k = 0; k < kLanes; ++k) sums[k] += combine(a[i + k], b[i + k]);
+      }
+      *out += (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    }
+    for (; i < inner.count; ++i) out[i * inner.out] += combine(a[i * inner.a], b[i * inner.b]);
+  }
+}
+
+// Calls visit(offset in out, a, b) for each element.
+template <typename Visit>
+void VisitPlane(const Plane& plane, Visit visit) {
+  const Instruction::Loop inner = plane.instruction.loops[0];
+  const Instruction::Loop outer = plane.instruction.loops[1];
+  for (std::ptrdiff_t row = 0; row < outer.count; ++row) {
+    for (std::ptrdiff_t i = 0; i < inner.count; ++i) {
+      visit(row * outer.out + i * inner.out, plane.a[row * outer.a + i * inner.a],
+            plane.b[row * outer.b + i * inner.b]);
+    }
+  }
+}
+
+// False if the instruction has no fast loop.
+AFTERSHOCK_VECTORISED bool RunFastPlane(const Plane& plane) {
+  using enum Operator;
+  const Instruction& instruction = plane.instruction;
+  const Operator op = instruction.op;
+  const double otherwise = instruction.otherwise;
+  const auto select = [otherwise](double a, double b) { return Select(a, b, otherwise); };
+  const auto multiply = [](double a, double b) { return a * b; };
+  if (instruction.kind == Instruction::Kind::kReduce) {
+    if (instruction.fold != kAdd) return false;
+    if (op == kCopy) SumPlane(plane, [](double a, double) { return a; });
+    if (op == kMultiply) SumPlane(plane, multiply);
+    if (op == kIf) SumPlane(plane, select);
+  } else if (op == kAdd) {
+    MapPlane(plane, [](double a, double b) { return a + b; });
+  } else if (op == kSubtract) {
+    MapPlane(plane, [](double a, double b) { return a - b; });
+  } else if (op == kMultiply) {
+    MapPlane(plane, multiply);
+  } else if (op == kDivide) {
+    MapPlane(plane, [zero = plane.zero_by_zero, nonzero = plane.nonzero_by_zero](
+                        double a, double b) { return Quotient(a, b, zero, nonzero); });
+  } else if (op == kIf) {
+    MapPlane(plane, select);
+  } else if (op == kId0v) {
+    MapPlane(plane, [](double a, double b) { return a == 0 ? b : a; });
+  } else {
+    return false;
+  }
+  return true;
+}
+
+// Leaves an element as it was if its new value is not finite, so that the fault can be traced.
+AFTERSHOCK_VECTORISED bool StoreFinite(double* out, const double* values, std::ptrdiff_t count) {
+  std::ptrdiff_t faults = 0;
+  AFTERSHOCK_INDEPENDENT
+  for (std::ptrdiff_t i = 0; i < count; ++i) {
+    const bool finite = std::abs(values[i]) <= std::numeric_limits<double>::max();
+    out[i] = finite ? values[i] : out[i];
+    faults += finite ? 0 : 1;
+  }
+  return faults == 0;
+}
+
+bool StorePlane(const Plane& plane, double* target, std::ptrdiff_t start) {
+  const Instruction& store = plane.instruction;
+  const Instruction::Loop inner = store.loops[0];
+  const Instruction::Loop outer = store.loops[1];
+  bool finite = true;
+  const bool unmasked = inner.b == 0 && outer.b == 0 && *plane.b == 1;
+  if (unmasked && !plane.abstract && store.offsets.empty() && inner.out == 1 && inner.a == 1) {
+    for (std::ptrdiff_t row = 0; row < outer.count; ++row) {
+      finite &= StoreFinite(target + start + row * outer.out, plane.a + row * outer.a, inner.count);
+    }
+    return finite;
+  }
+  VisitPlane(plane, [&](std::ptrdiff_t at, double value, double mask) {
+    if (mask == 0) return;
+    double& element =
+        store.offsets.empty() ? target[start + at] : target[store.offsets[start + at]];
+    if (plane.abstract) {
+      element = std::isnan(mask) && element != value ? kFault : value;
+    } else if (std::isfinite(value) && !std::isnan(mask)) {
+      element = value;
+    } else {
+      finite = false;
+    }
+  });
+  return finite;
+}
+
+// Runs the loops from `level` inwards. `start` is the offset reached in the output.
+bool RunLoops(Plane plane, std::size_t level, std::ptrdiff_t start) {
+  const Instruction& instruction = plane.instruction;
+  if (level > 1) {
+    const Instruction::Loop& loop = instruction.loops[level];
+    bool finite = true;
+    for (std::ptrdiff_t i = 0; i < loop.count; ++i) {
+      finite &= RunLoops(plane, level - 1, start + i * loop.out);
+      plane.a += loop.a;
+      plane.b += loop.b;
+    }
+    return finite;
+  }
+  if (instruction.kind == Instruction::Kind::kStore) return StorePlane(plane, plane.out, start);
+  plane.out += start;
+  const Operator op = instruction.op;
+  const bool special = op == Operator::kMultiply || op == Operator::kDivide || op == Operator::kIf;
+  if (!(plane.abstract && special) && RunFastPlane(plane)) return true;
+  const bool reduces = instruction.kind == Instruction::Kind::kReduce;
+  VisitPlane(plane, [&](std::ptrdiff_t at, double a, double b) {
+    const double value = ApplyScalar(plane, op, a, b);
+    plane.out[at] = reduces ? ApplyScalar(plane, instruction.fold, plane.out[at], value) : value;
+  });
+  return true;
+}
+
+}  // namespace
+
+bool Routine::Run(Machine& machine) const {
+  if (machine.scratch.size() < scratch_size) machine.scratch.resize(scratch_size);
+  const auto writable = [&machine](Place place) {
+    return (place.space == Place::Space::kMemory ? machine.memory : machine.scratch.data()) +
+           place.offset;
+  };
+  const auto readable = [&](Place place) -> const double* {
+    return place.space == Place::Space::kConstants ? &constants[place.offset] : writable(place);
+  };
+  bool finite = true;
+  for (const Instruction& instruction : instructions) {
+    double* out = writable(instruction.out);
+    const double* a = readable(instruction.a);
+    if (instruction.kind == Instruction::Kind::kGather) {
+      for (const std::size_t offset : instruction.offsets) *out++ = a[offset];
+      continue;
+    }
+    if (instruction.kind == Instruction::Kind::kReduce) {
+      std::fill_n(out, instruction.out_size, NeutralValue(instruction.fold));
+    }
+    // A default that is itself unknown must not pass for "no default", which is NaN too.
+    const double zero_by_zero = *readable(instruction.zero_by_zero);
+    const bool unknown =
+        machine.abstract && instruction.zero_by_zero.space == Place::Space::kMemory;
+    finite &= RunLoops({instruction, out, a, readable(instruction.b),
+                        unknown && std::isnan(zero_by_zero) ? HUGE_VAL : zero_by_zero,
+                        *readable(instruction.nonzero_by_zero), machine.abstract},
+                       instruction.loops.size() - 1, 0);
+  }
+  return finite;
+}
+
+}  // namespace aftershock::native_solver

@@ -1,0 +1,66 @@
+// Solves the linear system of each pass.
+//
+// Rows outside the core are always solved exactly, with the current numbers. The core is solved
+// by GMRES, with older factors as the preconditioner, until its error is below the tolerance. New
+// factors, or a new tearing, are made only when that fails.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "native_solver/linear/core_factor.h"
+
+namespace aftershock::native_solver {
+
+// What all solves under one closure share.
+struct LinearSystem {
+  const Database* database = nullptr;
+  EquationMatrix matrix;
+  std::vector<bool> needed;  // by column: whether its result is exported
+  double tolerance = 0;      // on the core, relative
+};
+
+struct Factorisation {
+  std::shared_ptr<const Plan> plan;
+  std::shared_ptr<const CoreFactor> core;
+};
+
+// Tears and factorises the system with the numbers in `memory`. Throws SolveFailure if singular.
+Factorisation Factorise(const LinearSystem& system, const double* memory);
+
+// One thread's working numbers.
+class LinearSolver {
+ public:
+  explicit LinearSolver(const LinearSystem& system) : system_(system) {}
+
+  void Use(const Factorisation& factorisation);
+  // The one in use, which Renew and Solve may have replaced.
+  const Factorisation& factorisation() const { return factorisation_; }
+
+  // Takes a pass's numbers. `memory` must stay as it is until the last Solve of the pass.
+  void Renew(const double* memory);
+  // `shocks` has one value for each shockable column. `core` is a guess, and then the solution.
+  // Throws SolveFailure if the system is singular.
+  void Solve(std::span<const double> shocks, std::vector<double>& core);
+  // Writes `scale` times the last solution to the needed columns of `results`.
+  void Export(double scale, double* results);
+
+ private:
+  bool Converge(std::vector<double>& core, double floor, double tolerance);
+  // From core values in `x`, to the change in them that the equations' errors stand for.
+  void Respond(std::vector<double>& x, std::span<double> change) const;
+  std::vector<double> Gmres(const std::vector<double>& change, double target);
+
+  const LinearSystem& system_;
+  Factorisation factorisation_;
+  Coefficients coefficients_;
+  const double* memory_ = nullptr;
+  std::vector<double> x_;
+  std::vector<double> probe_;  // like x_, but without shocks
+  std::vector<double> basis_;
+  std::size_t sweeps_ = 0;  // in this solve
+  bool plan_changed_ = false;
+};
+
+}  // namespace aftershock::native_solver

@@ -1,0 +1,98 @@
+#include "native_solver/stepping/accuracy.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace aftershock::native_solver {
+namespace {
+
+void Count(FigureCounts& counts, double figures) {
+  const auto most = static_cast<double>(counts.by_figures.size() - 1);
+  ++counts.by_figures[figures >= 0 ? static_cast<std::size_t>(std::min(figures, most)) : 0];
+}
+
+// The two agree to half a unit in that significant place.
+void CountResult(FigureCounts& counts, double gap, double size) {
+  constexpr double kNoise = 1e-7;
+  if (gap == 0) return Count(counts, HUGE_VAL);
+  if (size < kNoise) {
+    ++counts.zeros;
+    return;
+  }
+  Count(counts, std::floor(std::log10(size)) + 1 - std::log10(2 * gap));
+}
+
+void CountLevel(FigureCounts& counts, double gap, double level) {
+  Count(counts, gap == 0 ? HUGE_VAL : -std::log10(gap / std::abs(level)));
+}
+
+}  // namespace
+
+std::vector<double> ExtrapolationWeights(Scheme scheme, std::span<const int> steps) {
+  const auto error = [scheme](int count) {
+    return std::pow(count, scheme == Scheme::kEuler ? -1 : -2);
+  };
+  std::vector<double> weights(steps.size(), 1);
+  for (std::size_t i = 0; i < steps.size(); ++i) {
+    for (std::size_t j = 0; j < steps.size(); ++j) {
+      if (j != i) weights[i] *= error(steps[j]) / (error(steps[j]) - error(steps[i]));
+    }
+  }
+  return weights;
+}
+
+Gaps::Gaps(const ClosedModel& closed, bool data)
+    : closed_(&closed),
+      first_(data ? 0 : closed.data_size()),
+      gaps_(closed.data_size() + closed.result_size() - first_),
+      sizes_(gaps_.size()) {}
+
+void Gaps::Add(Scheme scheme, std::span<const int> steps,
+               std::span<const std::vector<double>> solutions) {
+  const double early = ExtrapolationWeights(scheme, steps.first(2))[1];
+  const double late = ExtrapolationWeights(scheme, steps.last(2))[1];
+  for (std::size_t i = 0; i < gaps_.size(); ++i) {
+    const double coarse = solutions[0][first_ + i];
+    const double middle = solutions[1][first_ + i];
+    const double fine = solutions[2][first_ + i];
+    const double first = coarse + early * (middle - coarse);
+    const double second = middle + late * (fine - middle);
+    gaps_[i] += std::abs(first - second);
+    sizes_[i] = std::max(std::abs(first), std::abs(second));
+  }
+}
+
+Accuracy Gaps::Summarise(std::span<const double> state) const {
+  Accuracy accuracy;
+  const std::size_t data_size = closed_->data_size();
+  for (std::size_t i = first_; i < data_size; ++i) CountResult(accuracy.data, gaps_[i], sizes_[i]);
+  const std::vector<Variable>& variables = closed_->database.program.variables;
+  for (VariableId id = 0; id < variables.size(); ++id) {
+    const Variable& variable = variables[id];
+    const std::size_t start = closed_->result_starts[id];
+    double largest_gap = 0;
+    double largest_result = 1;
+    for (std::size_t k = 0; k < closed_->result_starts[id + 1] - start; ++k) {
+      const double result = state[data_size + start + k];
+      const std::size_t i = data_size + start + k - first_;
+      largest_result = std::max(largest_result, std::abs(result));
+      if (closed_->system.matrix.roles[variable.first_component + k] != Role::kUnknown) continue;
+      largest_gap = std::max(largest_gap, gaps_[i]);
+      if (variable.condensation == Condensation::kSubstituted) continue;
+      CountResult(accuracy.results, gaps_[i], sizes_[i]);
+      CountLevel(accuracy.levels, gaps_[i], variable.change ? sizes_[i] : 100 + result);
+    }
+    accuracy.disagreement.push_back(largest_gap / largest_result);
+  }
+  return accuracy;
+}
+
+double PercentAccurate(const FigureCounts& counts, int figures) {
+  const auto& all = counts.by_figures;
+  const double total = std::accumulate(all.begin(), all.end(), 0.0);
+  const auto first = all.begin() + std::clamp<std::ptrdiff_t>(figures, 0, std::ssize(all) - 1);
+  return total == 0 ? 100 : 100 * std::accumulate(first, all.end(), 0.0) / total;
+}
+
+}  // namespace aftershock::native_solver

@@ -1,0 +1,212 @@
+// Johansen, Euler, midpoint and Gragg, over subintervals that are fixed or chosen for accuracy.
+#include <fmt/core.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <exception>
+
+#include "native_solver/stepping/accuracy.h"
+#include "native_solver/stepping/integration.h"
+#include "native_solver/stepping/vectors.h"
+
+namespace aftershock::native_solver {
+namespace {
+
+class Extrapolation {
+ public:
+  explicit Extrapolation(Integration& job)
+      : job_(job),
+        scheme_(job.method.scheme == Scheme::kJohansen ? Scheme::kEuler : job.method.scheme),
+        steps_(job.method.scheme == Scheme::kJohansen ? std::vector{1} : job.method.steps),
+        workspace_(job.pool.Take()),
+        solutions_(workspace_->solutions),
+        momentum_{job.closed.start},
+        gaps_(job.closed, job.closed.everything) {
+    solutions_.resize(steps_.size());
+  }
+
+  void Run() {
+    const Method& method = job_.method;
+    const int parts = method.scheme == Scheme::kJohansen ? 1 : method.subintervals;
+    if (method.automatic_accuracy && method.scheme != Scheme::kJohansen) {
+      RunAutomatically(*method.automatic_accuracy, 1.0 / parts);
+    } else {
+      for (int part = 0; part < parts; ++part) {
+        SolvePart(static_cast<double>(part) / parts, static_cast<double>(part + 1) / parts);
+        Accept(job_.state);
+      }
+    }
+    if (steps_.size() == 3) job_.solution.accuracy = gaps_.Summarise(job_.state);
+    job_.solution.by_steps.clear();
+    for (const std::vector<double>& solution : solutions_) {
+      const double* results = solution.data() + job_.closed.data_size();
+      job_.solution.by_steps.emplace_back(results, results + job_.closed.result_size());
+    }
+  }
+
+ private:
+  void Report(const std::string& line) {
+    const std::lock_guard lock(progress_mutex_);
+    if (job_.progress) job_.progress(line);
+  }
+
+  // `end` holds the state after the first step, and receives the last.
+  void RunSteps(Workspace& workspace, int count, double from, double to, std::vector<double>& end) {
+    Stepper& stepper = workspace.stepper;
+    const double length = (to - from) / count;
+    const int passes = scheme_ == Scheme::kGragg ? count + 1 : count;
+    std::vector<double>& previous = workspace.other_state;
+    if (scheme_ != Scheme::kEuler) previous = job_.state;
+    for (int pass = 1; pass < passes; ++pass) {
+      if (job_.progress) {
+        Report(fmt::format("Beginning pass number {} of {}-pass calculation.", pass + 1, passes));
+      }
+      stepper.Load(end, pass == count ? to : from + pass * length);
+      const std::span<const double> increment = stepper.Increment(end, length);
+      if (scheme_ == Scheme::kEuler) {
+        AddScaled(end, 1, increment);
+      } else if (pass < count) {
+        AddScaled(previous, 2, increment);
+        previous.swap(end);
+      } else {
+        AddScaled(end, 1, increment);
+        Combine(end, 0.5, end, 0.5, previous);
+      }
+    }
+  }
+
+  // Fills `solutions_`. Each run starts afresh, so they give the same bits in parallel or not.
+  void SolvePart(double from, double to) {
+    if (job_.progress) {
+      Report(fmt::format("Beginning subinterval number {}, from {:.6g} to {:.6g}.",
+                         job_.solution.subintervals + 1, from, to));
+    }
+    Stepper& first = workspace_->stepper;
+    first.Begin(job_.experiment, momentum_);
+    first.Load(job_.state, from);
+    for (std::size_t run = 0; run < steps_.size(); ++run) {
+      solutions_[run].resize(job_.state.size());
+      Combine(solutions_[run], 1, job_.state, 1,
+              first.Increment(job_.state, (to - from) / steps_[run]));
+    }
+    const Momentum start = first.momentum();
+    warnings_.assign(steps_.size() + 1, first.warnings);
+    std::vector<std::exception_ptr> failures(steps_.size());
+    const auto run_one = [&](Workspace& workspace, std::size_t run) {
+      try {
+        workspace.stepper.Begin(job_.experiment, start);
+        RunSteps(workspace, steps_[run], from, to, solutions_[run]);
+        warnings_[run + 1] = workspace.stepper.warnings;
+        if (run + 1 == steps_.size()) next_momentum_ = workspace.stepper.momentum();
+      } catch (const SolveFailure&) {
+        failures[run] = std::current_exception();
+      }
+    };
+    // A study keeps the cores busy with other points.
+    if (job_.closed.everything && steps_.size() > 1) {
+      tbb::this_task_arena::isolate([&] {
+        tbb::parallel_for(std::size_t{0}, steps_.size(), [&](std::size_t order) {
+          const std::size_t longest_first = steps_.size() - 1 - order;
+          run_one(order == 0 ? *workspace_ : *job_.pool.Take(), longest_first);
+        });
+      });
+    } else {
+      for (std::size_t run = 0; run < steps_.size(); ++run) run_one(*workspace_, run);
+    }
+    for (const std::exception_ptr& failure : failures) {
+      if (failure) std::rethrow_exception(failure);
+    }
+  }
+
+  // As the finest solution plus corrections, so that what did not move stays exactly as it was.
+  void Extrapolated(std::vector<double>& state) {
+    const std::vector<double> weights = ExtrapolationWeights(scheme_, steps_);
+    const std::vector<double>& finest = solutions_.back();
+    std::vector<double>& difference = workspace_->other_state;
+    difference.resize(finest.size());
+    state = finest;
+    for (std::size_t run = 0; run + 1 < steps_.size(); ++run) {
+      Combine(difference, 1, solutions_[run], -1, finest);
+      AddScaled(state, weights[run], difference);
+    }
+  }
+
+  void Accept(std::vector<double>& state) {
+    Extrapolated(state);
+    if (steps_.size() == 3) gaps_.Add(scheme_, steps_, solutions_);
+    Stepper& stepper = workspace_->stepper;
+    stepper.warnings.clear();
+    stepper.CheckRanges(
+        state, steps_.size() > 1 ? job_.method.extrapolated_ranges : job_.experiment.ranges);
+    warnings_.push_back(stepper.warnings);
+    for (const std::vector<std::string>& warnings : warnings_) job_.AddWarnings(warnings);
+    momentum_ = next_momentum_;
+    ++job_.solution.subintervals;
+  }
+
+  // The percentage of values that reach the wanted figures, and one figure more.
+  std::pair<double, double> Judge(const AutomaticAccuracy& wanted) {
+    std::vector<double> state;
+    Extrapolated(state);
+    workspace_->stepper.CheckRanges(state, job_.experiment.ranges);
+    Gaps gaps(job_.closed, wanted.judge_data);
+    gaps.Add(scheme_, steps_, solutions_);
+    const Accuracy accuracy = gaps.Summarise(state);
+    const auto percent = [&](int figures) {
+      return std::min(wanted.judge_data ? PercentAccurate(accuracy.data, figures) : 100,
+                      wanted.judge_solution ? PercentAccurate(accuracy.results, figures) : 100);
+    };
+    return {percent(wanted.figures), percent(wanted.figures + 1)};
+  }
+
+  void RunAutomatically(const AutomaticAccuracy& wanted, double length) {
+    // Halving for ever would end in rounding, not in accuracy.
+    const double shortest = std::max(wanted.minimum_length, 1e-9);
+    for (double from = 0; from < 1;) {
+      const double to = from + length * (1 + 1e-6) >= 1 ? 1 : from + length;
+      const bool at_minimum = to - from <= shortest * (1 + 1e-6);
+      std::pair<double, double> percent = {-1, -1};
+      try {
+        SolvePart(from, to);
+        percent = Judge(wanted);
+      } catch (const SolveFailure&) {
+        if (at_minimum) throw;
+      }
+      if (percent.first < wanted.percent && !at_minimum) {
+        Report("This subinterval is not accurate enough, and is redone shorter.");
+        length = std::max((to - from) / 2, shortest);
+        continue;
+      }
+      if (percent.first < wanted.percent) {
+        const std::string message = fmt::format(
+            "only {:.1f}% of the values reach {} figures at t = {:.6g}, with the shortest "
+            "subinterval",
+            percent.first, wanted.figures, from);
+        if (wanted.stop_at_minimum) throw SolveFailure(SolveStatus::kNotAccurate, message);
+        job_.AddWarnings({message});
+      }
+      Accept(job_.state);
+      if (to - from < 1.0 / job_.method.subintervals / 1.5 && percent.second >= wanted.percent)
+        length *= 2;
+      from = to;
+    }
+  }
+
+  Integration& job_;
+  Scheme scheme_;
+  std::vector<int> steps_;
+  WorkspacePool::Lease workspace_;
+  std::vector<std::vector<double>>& solutions_;  // by step count
+  std::vector<std::vector<std::string>> warnings_;
+  Momentum momentum_;
+  Momentum next_momentum_;
+  Gaps gaps_;
+  std::mutex progress_mutex_;
+};
+
+}  // namespace
+
+void Extrapolate(Integration& integration) { Extrapolation(integration).Run(); }
+
+}  // namespace aftershock::native_solver

@@ -1,0 +1,123 @@
+#include "native_solver/stepping/stepper.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "native_solver/evaluate/executor.h"
+#include "native_solver/stepping/vectors.h"
+
+namespace aftershock::native_solver {
+
+Stepper::Stepper(const ClosedModel& closed)
+    : closed_(closed), memory_(closed.layout.start()), solver_(closed.system) {}
+
+void Stepper::Begin(const Experiment& experiment, const Momentum& momentum) {
+  experiment_ = &experiment;
+  const std::size_t groups = experiment.subtotals.size() + 1;
+  memory_.resize(closed_.layout.start().size() + groups * closed_.result_size());
+  machine_.memory = memory_.data();
+  for (const Range& range : closed_.schedule.written()) {
+    std::copy_n(&closed_.layout.start()[range.offset], range.size, &memory_[range.offset]);
+  }
+  solver_.Use(momentum.factorisation);
+  cores_ = momentum.cores;
+  cores_.resize(groups);
+  history_.clear();
+  warnings.clear();
+}
+
+std::span<const double> Stepper::ValuesOf(CoefficientId coefficient) const {
+  return std::span(memory_).subspan(closed_.database.OffsetOf(coefficient),
+                                    closed_.database.ValuesOf(coefficient).size());
+}
+
+void Stepper::CheckRanges(std::span<const double> state, Severity severity) {
+  const Database& database = closed_.database;
+  if (severity == Severity::kIgnore) return;
+  for (const StateArray& array : closed_.layout.state()) {
+    const auto breach =
+        database.BoundsBreach(array.coefficient, state.subspan(array.start, array.in_memory.size));
+    if (!breach) continue;
+    // Data that were out of range from the start have been reported, and no step can mend them.
+    const bool old =
+        database.BoundsBreach(array.coefficient, database.ValuesOf(array.coefficient)).has_value();
+    const Position position = database.program.coefficient_traits[array.coefficient].position;
+    ReportCheck(old ? Severity::kWarn : severity, SolveStatus::kOutOfRange,
+                Location(*position.source, position.offset) + ":",
+                position.Describe("in the updated data, " + *breach), warnings);
+  }
+}
+
+void Stepper::Load(std::span<const double> state, double time) {
+  time_ = time;
+  solved_ = false;
+  for (const StateArray& array : closed_.layout.state()) {
+    std::copy_n(state.data() + array.start, array.in_memory.size,
+                memory_.data() + array.in_memory.offset);
+  }
+  // At the start, Begin has put the results of the formulas in place.
+  if (time > 0 || !experiment_->from_starting_data) {
+    CheckRanges(state, experiment_->ranges);
+    closed_.schedule.RunFormulas(machine_, warnings);
+  }
+  solver_.Renew(memory_.data());
+}
+
+// The solver works with rates per unit of time, which change little from one pass to the next.
+void Stepper::SolveGroup(std::size_t group, double length) {
+  const std::vector<Experiment::Input>& inputs = experiment_->inputs;
+  shocks_.resize(inputs.size());
+  bool unsplit = false;
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    const double total = group == 0 || experiment_->subtotals[group - 1][i] ? inputs[i].total : 0;
+    shocks_[i] = inputs[i].unsplit  ? total / length
+                 : inputs[i].change ? total
+                                    : total / (1 + time_ * total / 100);
+    unsplit |= inputs[i].unsplit && total != 0;
+    if (!std::isfinite(shocks_[i])) {
+      throw SolveFailure(SolveStatus::kArithmetic,
+                         closed_.database.ComponentName(closed_.start.plan->shock_columns[i]) +
+                             " reaches zero on the way, where a percentage change is undefined");
+    }
+  }
+  std::vector<double>& core = cores_[group];
+  if (group == 0 && history_.size() == 2 && history_[0].first != history_[1].first &&
+      history_[0].second.size() == core.size() && history_[1].second.size() == core.size()) {
+    const double ahead = (time_ - history_[1].first) / (history_[1].first - history_[0].first);
+    Combine(core, 1 + ahead, history_[1].second, -ahead, history_[0].second);
+  }
+  solver_.Solve(shocks_, core);
+  solved_ = group == 0 && !unsplit;
+  if (group != 0) return;
+  if (history_.size() == 2) history_.erase(history_.begin());
+  history_.emplace_back(time_, core);
+}
+
+void Stepper::AddResults(std::span<const double> state, std::size_t group) {
+  const std::vector<Variable>& variables = closed_.database.program.variables;
+  const double* totals = state.data() + closed_.data_size();
+  double* out = memory_.data() + closed_.layout.start().size() + group * closed_.result_size();
+  for (VariableId id = 0; id < variables.size(); ++id) {
+    const double* step =
+        memory_.data() + closed_.database.variables_offset() + variables[id].first_component;
+    const double compounding = variables[id].change ? 0 : 0.01;
+    for (std::size_t i = closed_.result_starts[id]; i < closed_.result_starts[id + 1]; ++i) {
+      out[i] = (1 + compounding * totals[i]) * *step++;
+    }
+  }
+}
+
+std::span<const double> Stepper::Increment(std::span<const double> state, double length) {
+  // The total comes last, since the updates use its results.
+  for (std::size_t group = cores_.size(); group-- > 0;) {
+    if (group != 0 || !solved_) SolveGroup(group, length);
+    solver_.Export(length, memory_.data() + closed_.database.variables_offset());
+    AddResults(state, group);
+  }
+  closed_.schedule.RunUpdates(machine_);
+  return std::span(memory_).subspan(closed_.layout.increments_offset());
+}
+
+}  // namespace aftershock::native_solver
