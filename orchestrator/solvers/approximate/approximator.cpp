@@ -12,6 +12,7 @@
 #include "orchestrator/solvers/approximate/allowances.h"
 #include "orchestrator/solvers/approximate/known_points.h"
 #include "orchestrator/solvers/approximate/self_check.h"
+#include "orchestrator/solvers/approximate/sign_doubt.h"
 
 namespace aftershock::approximate {
 namespace {
@@ -220,6 +221,7 @@ class Planner {
         for (std::size_t m = 0; m < measures_.all().size(); ++m) estimates.At(m, i).error = 0;
       }
     });
+    AddSignDoubt(measures_, batches);
     const RiskSettings& risk = problem_.study.risk;
     allowances_.emplace(measures_, batches,
                         risk.kinds.empty() ? std::vector<double>() : risk.return_periods,
@@ -296,13 +298,17 @@ class Planner {
       for (std::size_t event = starts[group]; event < starts[group + 1]; ++event) {
         for (StudyPoint& point : PointsOfEvent(problem_, event)) points.push_back(std::move(point));
       }
+      std::vector<EstimatedPoints> batches;
       for (std::size_t first = 0; first < points.size(); first += 2 * kBatch) {
         const auto batch =
             std::span(points).subspan(first, std::min(2 * kBatch, points.size() - first));
-        const std::vector<double> strains =
-            Strains({batch, Estimate(ShockMatrix(batch, shock_count_))});
-        for (std::size_t i = 0; i < batch.size(); ++i) {
-          covered[batch[i].event][batch[i].number] = strains[i] <= 1;
+        batches.push_back({batch, Estimate(ShockMatrix(batch, shock_count_))});
+      }
+      AddSignDoubt(measures_, batches);
+      for (const EstimatedPoints& batch : batches) {
+        const std::vector<double> strains = Strains(batch);
+        for (std::size_t i = 0; i < strains.size(); ++i) {
+          covered[batch.points[i].event][batch.points[i].number] = strains[i] <= 1;
         }
       }
     });

@@ -10,29 +10,39 @@ namespace aftershock::approximate {
 Measures::Measures(const std::vector<RiskOutput>& outputs) {
   constexpr double kRounding = 1e-9;  // in a result
   for (const RiskOutput& output : outputs) {
+    const std::size_t first_cell = cells_.size();
+    cells_.resize(first_cell + output.grid.size());
     std::vector<double> rounding(output.grid.size());
     for (const OutputComponent& component : output.components) {
       const double harm = HarmOfUnitResult(output, component);
-      results_.push_back({outputs_.size(), cell_count_ + component.cell, harm, output.change});
+      results_.push_back({outputs_.size(), first_cell + component.cell, harm, output.change});
       rounding[component.cell] += kRounding * std::abs(harm);
     }
     outputs_.push_back({output.variable, measures_.size()});
     for (const Level& level : LevelsOf(output)) {
       Measure measure{.factor = 1 / level.divisor, .national_loss = outputs_.back().national_loss};
       for (const std::size_t cell : level.cells) {
-        measure.cells.push_back(cell_count_ + cell);
+        measure.cells.push_back(first_cell + cell);
         measure.negligible += rounding[cell] / level.divisor;
       }
       measures_.push_back(measure);
       measure.factor = -measure.factor;
       measures_.push_back(measure);
     }
-    cell_count_ += output.grid.size();
+  }
+  for (std::size_t i = 0; i < measures_.size(); ++i) {
+    for (const std::size_t cell : measures_[i].cells) {
+      if (measures_[i].cells.size() > 1) {
+        cells_[cell].totals.push_back(i);
+      } else if (measures_[i].factor > 0) {
+        cells_[cell].loss = i;
+      }
+    }
   }
 }
 
 std::vector<double> Measures::CellHarms(std::span<const double> results) const {
-  std::vector<double> harms(cell_count_);
+  std::vector<double> harms(cells_.size());
   for (std::size_t i = 0; i < results_.size(); ++i) {
     harms[results_[i].cell] += results_[i].harm * results[i];
   }

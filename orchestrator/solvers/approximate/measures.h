@@ -28,6 +28,10 @@ class Measures {
     double harm = 0;  // for each unit of the result
     bool change = false;
   };
+  struct Cell {
+    std::size_t loss = 0;             // its own measure; the next is its gain
+    std::vector<std::size_t> totals;  // the measures of several cells that it is one of
+  };
   struct Output {
     std::string name;
     std::size_t national_loss = 0;
@@ -36,7 +40,7 @@ class Measures {
   const std::vector<Result>& results() const { return results_; }
   const std::vector<Output>& outputs() const { return outputs_; }
   const std::vector<Measure>& all() const { return measures_; }
-  std::size_t cell_count() const { return cell_count_; }
+  const std::vector<Cell>& cells() const { return cells_; }
 
   std::vector<double> CellHarms(std::span<const double> results) const;
   // Of every measure, from the harm in each cell.
@@ -46,7 +50,7 @@ class Measures {
   std::vector<Result> results_;
   std::vector<Output> outputs_;
   std::vector<Measure> measures_;
-  std::size_t cell_count_ = 0;
+  std::vector<Cell> cells_;
 };
 
 // What the error in a point's national loss is relative to. Where nearly every cell gains, the loss

@@ -74,7 +74,7 @@ Surrogate::Surrogate(const Expansion& expansion, const Measures& measures, const
       measures_(measures),
       correction_(expanded.features, expansion.to_shocks(),
                   Added(expansion.ToCoordinates(examples.results), expanded.response, -1), weights),
-      unit_errors_(examples.shocks.rows(), measures.cell_count()) {
+      unit_errors_(examples.shocks.rows(), measures.cells().size()) {
   const KernelRegression::LeftOut left_out = correction_.LeaveEachOut();
   const Matrix guesses =
       expansion.ToResults(Added(expansion.ToCoordinates(examples.results), left_out.errors));
@@ -108,7 +108,7 @@ Estimates Surrogate::Estimate(const Matrix& shocks, const Matrix& second_order,
   const Matrix results = expansion_.ToResults(Added(belief.values, expanded.response));
 
   Estimates estimates(shocks.rows(), measures_.all().size());
-  Matrix errors(measures_.cell_count(), belief.neighbours.front().size());
+  Matrix errors(measures_.cells().size(), belief.neighbours.front().size());
   for (std::size_t point = 0; point < shocks.rows(); ++point) {
     const double scale = caution * std::sqrt(belief.variances[point]);
     for (std::size_t i = 0; i < errors.columns(); ++i) {
