@@ -10,8 +10,9 @@ namespace aftershock::cli {
 namespace {
 
 // The help lists the commands in this order.
-void AddCommands([[maybe_unused]] Command& program) {
+void AddCommands(Command& program) {
   // Studies.
+  AddRunCommand(program);
 
   // Single simulations, and GEMPACK's files.
   AddHarCommand(program);
@@ -19,6 +20,7 @@ void AddCommands([[maybe_unused]] Command& program) {
   // Checks of a study's figures.
 
   // Clusters.
+  AddMergeCommand(program);
 
   // A study's inputs.
   AddCatalogueCommand(program);

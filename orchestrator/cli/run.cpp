@@ -1,0 +1,103 @@
+#include "orchestrator/pipeline/run.h"
+
+#include <fmt/core.h>
+
+#include "orchestrator/cli/commands.h"
+#include "orchestrator/cli/study_options.h"
+#include "orchestrator/pipeline/check.h"
+
+namespace aftershock::cli {
+namespace {
+
+struct RunArguments {
+  std::filesystem::path study;
+  std::filesystem::path folder;
+  StudyChanges changes;
+  std::size_t jobs = 0;
+  std::optional<std::string> shard;
+  bool restart = false;
+  bool check = false;
+};
+
+std::string GridInWords(const CellGrid& grid) {
+  const auto count = [](std::size_t size, const char* noun) {
+    return fmt::format("{} {}{}", size, noun, size == 1 ? "" : "s");
+  };
+  if (grid.sectors.empty() && grid.regions.empty()) return "the nation only";
+  if (grid.sectors.empty()) return count(grid.regions.size(), "region");
+  if (grid.regions.empty()) return count(grid.sectors.size(), "sector");
+  return count(grid.sectors.size(), "sector") + " in " + count(grid.regions.size(), "region");
+}
+
+ExitStatus PrintStudyCheck(const StudyCheck& check) {
+  const Problem& problem = check.problem;
+  const auto line = [](const std::string& name, const std::string& value) {
+    fmt::print("{:<13}{}\n", name, value);
+  };
+  line("Study", problem.study.name);
+  line("Events", fmt::format("{} with a loss and {} without, for {}", problem.events.events.size(),
+                             problem.events.harmless.size(), GridInWords(problem.events.grid)));
+  for (const MethodFact& fact : check.method) line(fact.name, fact.value);
+  for (const RiskOutput& output : problem.binding.outputs) {
+    line("Output", fmt::format("{}, for {}", output.variable, GridInWords(output.grid)));
+  }
+  bool solved = true;
+  for (const TrialSolve& trial : check.trials) {
+    solved = solved && trial.result.solved();
+    line("Trial solve",
+         fmt::format("event {}, point {}, largest shock {:.3g}: {}", trial.event, trial.point,
+                     trial.largest_shock,
+                     trial.result.solved() ? fmt::format("solved in {:.2g} s", trial.seconds)
+                                           : "FAILED: " + trial.result.failure));
+  }
+  line("Run time",
+       fmt::format("estimated at {} for {} full solves, {} at a time{}",
+                   DurationInWords(check.full_solve_seconds), check.point_count, check.jobs,
+                   problem.study.solver.tolerance ? "; the tolerance can spare most" : ""));
+  fmt::print("\nThe input is valid{}.\n", solved ? "" : ", but a trial solve failed");
+  return solved ? ExitStatus::kSuccess : ExitStatus::kFailure;
+}
+
+ExitStatus RunStudyCommand(const RunArguments& arguments) {
+  RunOptions options = TerminalRunOptions(arguments.folder, arguments.jobs);
+  if (arguments.shard) options.shard = ParseShard(*arguments.shard);
+  options.restart = arguments.restart;
+  const Study study = ReadStudy(arguments.study, arguments.changes);
+  if (arguments.check) return PrintStudyCheck(CheckStudy(study, options));
+
+  if (options.folder.empty()) {
+    std::string name = FileNamePart(study.name);
+    if (options.shard) name += fmt::format("-shard-{}", options.shard->index);
+    options.folder = std::filesystem::path("results") / name;
+  }
+  return PrintOutcome(RunStudy(study, options), options);
+}
+
+}  // namespace
+
+void AddRunCommand(Command& program) {
+  Command command = program.AddCommand("run", "Run a study, from a loss table to risk figures");
+  auto& arguments = command.Keep<RunArguments>();
+  command.Add("STUDY", &arguments.study, "The study file (.xml)").Required();
+  command.Add("-o,--output", &arguments.folder, "Where results go; by default results/NAME")
+      .ValueName("DIR");
+  AddStudyChanges(command, arguments.changes);
+  AddJobsOption(command, arguments.jobs);
+  command.Add("--shard", &arguments.shard, "Solve only the I-th of N parts, for 'merge' to join")
+      .ValueName("I/N");
+  command.Add("--restart", &arguments.restart,
+              "Discard the results that DIR holds, and start anew");
+  command.Add("--check", &arguments.check, "Only validate the study and estimate its run time");
+  command.Note(
+      "Every finished solve is kept in DIR/results.sqlite. The same command goes on after an\n"
+      "interruption, and solves only what is missing or failed.");
+  command.Example("aftershock run study.xml -o results", "Run a study, or resume it");
+  command.Example("aftershock run study.xml --check", "Find mistakes before a long run");
+  command.Example("aftershock run study.xml --events maule.res -o maule",
+                  "Send another loss table through the same model");
+  command.Example("aftershock run study.xml --solver gempack --exe model.exe",
+                  "Solve with GEMPACK");
+  command.OnRun([&arguments] { return RunStudyCommand(arguments); });
+}
+
+}  // namespace aftershock::cli
