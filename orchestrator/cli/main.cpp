@@ -15,6 +15,9 @@ void AddCommands(Command& program) {
   AddRunCommand(program);
 
   // Single simulations, and GEMPACK's files.
+  AddSolveCommand(program);
+  AddCheckCommand(program);
+  AddVerifyCommand(program);
   AddHarCommand(program);
 
   // Checks of a study's figures.
