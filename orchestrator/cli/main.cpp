@@ -13,6 +13,7 @@ namespace {
 void AddCommands(Command& program) {
   // Studies.
   AddRunCommand(program);
+  AddInitCommand(program);
 
   // Single simulations, and GEMPACK's files.
   AddSolveCommand(program);
@@ -21,6 +22,7 @@ void AddCommands(Command& program) {
   AddHarCommand(program);
 
   // Checks of a study's figures.
+  AddRegressCommand(program);
 
   // Clusters.
   AddMergeCommand(program);
