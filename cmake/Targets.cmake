@@ -20,7 +20,5 @@ endfunction()
 # Sets `result` to every source file below the current folder.
 function(aftershock_sources result)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/*.cpp)
-  # CMake refuses a library with no source file.
-  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")
-  set(${result} ${sources} ${PROJECT_BINARY_DIR}/empty.cpp PARENT_SCOPE)
+  set(${result} ${sources} PARENT_SCOPE)
 endfunction()
