@@ -29,5 +29,10 @@ foreach(library har_io native_solver orchestrator)
   endif()
 endforeach()
 
+add_test(NAME packaging
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/packaging/install_test.sh ${PROJECT_BINARY_DIR})
+set_tests_properties(packaging PROPERTIES
+  ENVIRONMENT "AFTERSHOCK_SKIPPED=${PROJECT_BINARY_DIR}/skipped/packaging.txt")
+
 # Some tests run the samples.
 add_dependencies(orchestrator_tests samples)

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "har_io/text.h"
 #include "native_solver/model.h"
@@ -21,10 +22,16 @@ constexpr double kNegligibleShare = 1e-3;
 struct Comparison {
   const BaseVariable* variable = nullptr;
   std::size_t first_component = 0;
-  std::string reference_name;
   std::vector<double> levels;
+  std::string reference_name;
   std::vector<double> reference;
   double factor = 0;  // the median of level / reference
+  std::vector<std::size_t> outliers;
+
+  double Expected(std::size_t component) const { return factor * reference[component]; }
+  double Gap(std::size_t component) const {
+    return std::abs(levels[component] - Expected(component));
+  }
 };
 
 // A coefficient by the components of a variable, summed over the dimensions that the variable
@@ -60,6 +67,45 @@ std::optional<std::vector<double>> SumOnto(const Model& model, std::size_t coeff
   return sums;
 }
 
+Comparison CompareWith(Comparison comparison, std::string name, std::vector<double> reference) {
+  comparison.reference_name = std::move(name);
+  comparison.reference = std::move(reference);
+  comparison.outliers.clear();
+  std::vector<double> factors;
+  double largest = 0;
+  for (std::size_t i = 0; i < comparison.levels.size(); ++i) {
+    const double level = comparison.levels[i];
+    if (level != 0 && comparison.reference[i] != 0)
+      factors.push_back(level / comparison.reference[i]);
+    largest = std::max(largest, std::abs(level));
+  }
+  std::sort(factors.begin(), factors.end());
+  comparison.factor = factors.empty() ? 0 : factors[factors.size() / 2];
+  for (std::size_t i = 0; i < comparison.levels.size(); ++i) {
+    if (comparison.Gap(i) > std::max(kSuspectDifference * std::abs(comparison.Expected(i)),
+                                     kNegligibleShare * largest)) {
+      comparison.outliers.push_back(i);
+    }
+  }
+  return comparison;
+}
+
+// A file may name a coefficient of which the model uses only shares, and take its levels from
+// another. They are then judged by the one that nearly all of them follow.
+Comparison PreferCloseMatch(Comparison named, const Model& model,
+                            const native_solver::Variable& variable) {
+  if (2 * named.outliers.size() <= named.levels.size()) return named;
+  Comparison best = named;
+  for (std::size_t i = 0; i < model.coefficients().size(); ++i) {
+    if (model.Values(i).size() != variable.size) continue;
+    auto reference = SumOnto(model, i, variable);
+    if (!reference) continue;
+    Comparison other = CompareWith(named, model.coefficients()[i].name, std::move(*reference));
+    if (other.outliers.size() < best.outliers.size()) best = std::move(other);
+  }
+  return 10 * best.outliers.size() <= named.levels.size() ? best : named;
+}
+
 std::optional<Comparison> Compare(const BaseVariable& base, const Model& model) {
   const auto index = model.FindVariable(base.name);
   if (!index) return std::nullopt;
@@ -71,11 +117,7 @@ std::optional<Comparison> Compare(const BaseVariable& base, const Model& model) 
       coefficient ? SumOnto(model, *coefficient, variable) : model.InitialLevels(*index);
   if (!reference) return std::nullopt;
 
-  Comparison comparison{&base,
-                        variable.first_component,
-                        coefficient ? base.coefficient : "starting level",
-                        {},
-                        *reference};
+  Comparison comparison{&base, variable.first_component};
   std::vector<std::vector<std::string>> dimensions;
   dimensions.reserve(variable.sets.size());
   for (const std::size_t set : variable.sets) dimensions.push_back(model.sets()[set].elements);
@@ -84,37 +126,25 @@ std::optional<Comparison> Compare(const BaseVariable& base, const Model& model) 
   } catch (const InputError&) {
     return std::nullopt;  // the study reports it, or takes only a part of the variable
   }
-  std::vector<double> factors;
-  for (std::size_t i = 0; i < reference->size(); ++i) {
-    const double level = comparison.levels[i];
-    if (level != 0 && (*reference)[i] != 0) factors.push_back(level / (*reference)[i]);
+  // Nor do the equal levels of an index.
+  const std::vector<double>& levels = comparison.levels;
+  if (levels.size() > 1 &&
+      std::count(levels.begin(), levels.end(), levels[0]) == std::ssize(levels)) {
+    return std::nullopt;
   }
-  if (factors.empty()) return std::nullopt;
-  std::sort(factors.begin(), factors.end());
-  comparison.factor = factors[factors.size() / 2];
-  return comparison;
+  comparison =
+      CompareWith(comparison, coefficient ? base.coefficient : "starting level", *reference);
+  if (comparison.factor == 0) return std::nullopt;
+  return PreferCloseMatch(std::move(comparison), model, variable);
 }
 
 void WarnOfCells(const Comparison& comparison, const Model& model,
                  std::vector<std::string>& warnings) {
-  double largest = 0;
-  for (const double value : comparison.reference) {
-    largest = std::max(largest, std::abs(value * comparison.factor));
-  }
-  std::size_t count = 0;
-  std::size_t worst = 0;
-  double worst_gap = 0;
-  for (std::size_t i = 0; i < comparison.levels.size(); ++i) {
-    const double expected = comparison.factor * comparison.reference[i];
-    const double gap = std::abs(comparison.levels[i] - expected);
-    if (gap <= std::max(kSuspectDifference * std::abs(expected), kNegligibleShare * largest)) {
-      continue;
-    }
-    ++count;
-    if (gap > worst_gap) worst = i;
-    worst_gap = std::max(worst_gap, gap);
-  }
-  if (count == 0) return;
+  const std::vector<std::size_t>& outliers = comparison.outliers;
+  if (outliers.empty()) return;
+  const std::size_t worst = *std::max_element(
+      outliers.begin(), outliers.end(),
+      [&](std::size_t a, std::size_t b) { return comparison.Gap(a) < comparison.Gap(b); });
   const BaseVariable& variable = *comparison.variable;
   const auto entry =
       std::find_if(variable.entries.begin(), variable.entries.end(),
@@ -124,10 +154,10 @@ void WarnOfCells(const Comparison& comparison, const Model& model,
       "{:.6g}{}",
       variable.file, entry->line, comparison.levels[worst],
       model.ComponentName(comparison.first_component + worst), comparison.reference_name,
-      comparison.factor * comparison.reference[worst],
-      count > 1 ? fmt::format(" ({} of its {} levels are out of proportion)", count,
-                              comparison.levels.size())
-                : ""));
+      comparison.Expected(worst),
+      outliers.size() > 1 ? fmt::format(" ({} of its {} levels are out of proportion)",
+                                        outliers.size(), comparison.levels.size())
+                          : ""));
 }
 
 bool FactorsAgree(const Comparison& left, const Comparison& right) {

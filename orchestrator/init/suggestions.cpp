@@ -12,10 +12,14 @@
 namespace aftershock {
 namespace {
 
-bool Mentions(const std::string& text, std::initializer_list<std::string_view> words) {
-  const std::string lower = Lower(text);
-  return std::any_of(words.begin(), words.end(),
-                     [&](std::string_view word) { return lower.find(word) != std::string::npos; });
+// Whether a word of the text starts with one of these.
+bool Mentions(const std::string& text, std::initializer_list<std::string_view> starts) {
+  std::string words = " " + Lower(text);
+  std::replace_if(
+      words.begin(), words.end(), [](char letter) { return letter < 'a' || letter > 'z'; }, ' ');
+  return std::any_of(starts.begin(), starts.end(), [&](std::string_view start) {
+    return words.find(" " + std::string(start)) != std::string::npos;
+  });
 }
 
 bool LooksLikePrice(const std::string& label) {

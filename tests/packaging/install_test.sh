@@ -1,0 +1,38 @@
+#!/usr/bin/env bash
+# Installs a finished build in a scratch folder, directly and through its Debian package. Each copy
+# must run a sample study, and an outside project must link the libraries.
+#   usage: install_test.sh BUILD_FOLDER
+set -euo pipefail
+build=$(realpath "$1")
+here=$(dirname "$(realpath "$0")")
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+run_sample() {
+  "$1/bin/aftershock" --version
+  "$1/bin/aftershock" run "$1/share/aftershock/samples/m1/study.xml" -o "$2"
+  grep -q 'Chart.js v' "$2/report.html"
+}
+
+cmake --install "$build" --prefix installed >/dev/null
+run_sample installed from-install
+prefix=$scratch/installed
+
+if command -v dpkg-shlibdeps >/dev/null; then
+  cpack --config "$build/CPackConfig.cmake" -B package
+  dpkg-deb --field package/*.deb Depends | grep libtbb
+  dpkg-deb --extract package/*.deb unpacked
+  run_sample unpacked/usr from-package
+  cmp from-install/aal.csv from-package/aal.csv
+  prefix=$scratch/unpacked/usr
+else
+  echo "  the Debian package: dpkg-shlibdeps is not installed" >>"${AFTERSHOCK_SKIPPED:-/dev/stderr}"
+fi
+
+cp -r "$here/consumer" consumer
+cmake -S consumer -B consumer/build -G Ninja -D "CMAKE_PREFIX_PATH=$prefix" >/dev/null
+cmake --build consumer/build
+sample=$prefix/share/aftershock/samples/m1
+consumer/build/list_headers "$sample/m1.har" | grep ' 4$'
+[[ $(consumer/build/solve "$sample/m1.cmf" capital) == -10 ]]
