@@ -7,6 +7,7 @@
 
 #include "har_io/scanner.h"
 #include "har_io/text.h"
+#include "native_solver/stepping/accuracy.h"
 
 namespace aftershock::native_solver {
 namespace {
@@ -55,17 +56,17 @@ std::vector<bool> RetainedVariables(const Simulation& simulation) {
 // A code, and the figures on which the two pairwise extrapolations agree.
 std::string AccuracyCode(const Method& method, const std::vector<double>& results) {
   const auto extrapolate = [&](std::size_t i) {
-    const double ratio = std::pow(static_cast<double>(method.steps[i + 1]) / method.steps[i],
-                                  method.scheme == Scheme::kEuler ? 1 : 2);
-    return results[i + 1] + (results[i + 1] - results[i]) / (ratio - 1);
+    const double weight =
+        ExtrapolationWeights(method.scheme, std::span(method.steps).subspan(i, 2))[1];
+    return results[i] + weight * (results[i + 1] - results[i]);
   };
-  const double gap = std::abs(extrapolate(0) - extrapolate(1));
-  const double size = std::max(std::abs(extrapolate(0)), std::abs(extrapolate(1)));
-  if (gap == 0) return "XMA 6";
-  if (size < 1e-9) return "C0";
-  const double figures = std::floor(std::floor(std::log10(size)) + 1 - std::log10(2 * gap));
-  if (figures >= 6) return "XMA 6";
-  if (figures >= 1) return fmt::format("{} {}", figures >= 3 ? "CX " : "FCX", figures);
+  const double early = extrapolate(0);
+  const double late = extrapolate(1);
+  const std::optional<double> figures =
+      AgreeingFigures(std::abs(early - late), std::max(std::abs(early), std::abs(late)));
+  if (!figures) return "C0";
+  if (*figures >= 6) return "XMA 6";
+  if (*figures >= 1) return fmt::format("{} {}", *figures >= 3 ? "CX " : "FCX", *figures);
   const double first = results[1] - results[0];
   const double second = results[2] - results[1];
   return fmt::format("{}{}? 0", first * second >= 0 ? 'M' : 'O',

@@ -119,6 +119,7 @@ har_io::CoefficientFile StoreCoefficients(const Model& model, const PostSimulati
                                         [](const Coefficient& each) { return each.post_sim; });
   for (std::size_t c = 0; c < model.coefficients().size(); ++c) {
     const Coefficient& coefficient = model.coefficients()[c];
+    if (coefficient.internal) continue;
     har_io::StoredCoefficient stored{coefficient.name,     coefficient.label,
                                      coefficient.sets,     coefficient.integer,
                                      coefficient.post_sim, coefficient.codomain};

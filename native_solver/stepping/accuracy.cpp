@@ -12,15 +12,9 @@ void Count(FigureCounts& counts, double figures) {
   ++counts.by_figures[figures >= 0 ? static_cast<std::size_t>(std::min(figures, most)) : 0];
 }
 
-// The two agree to half a unit in that significant place.
 void CountResult(FigureCounts& counts, double gap, double size) {
-  constexpr double kNoise = 1e-7;
-  if (gap == 0) return Count(counts, HUGE_VAL);
-  if (size < kNoise) {
-    ++counts.zeros;
-    return;
-  }
-  Count(counts, std::floor(std::log10(size)) + 1 - std::log10(2 * gap));
+  if (const auto figures = AgreeingFigures(gap, size)) return Count(counts, *figures);
+  ++counts.zeros;
 }
 
 void CountLevel(FigureCounts& counts, double gap, double level) {
@@ -28,6 +22,14 @@ void CountLevel(FigureCounts& counts, double gap, double level) {
 }
 
 }  // namespace
+
+// The two agree to half a unit in that significant place.
+std::optional<double> AgreeingFigures(double gap, double size) {
+  constexpr double kNoise = 1e-7;
+  if (gap == 0) return HUGE_VAL;
+  if (size < kNoise) return std::nullopt;
+  return std::floor(std::floor(std::log10(size)) + 1 - std::log10(2 * gap));
+}
 
 std::vector<double> ExtrapolationWeights(Scheme scheme, std::span<const int> steps) {
   const auto error = [scheme](int count) {

@@ -1,6 +1,7 @@
 // Extrapolation from several step counts, and how far it can be trusted.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -10,6 +11,9 @@ namespace aftershock::native_solver {
 
 // The weight of each step count's solution in the extrapolated one.
 std::vector<double> ExtrapolationWeights(Scheme scheme, std::span<const int> steps);
+
+// On how many figures two extrapolations of this size agree; nothing if both are as good as zero.
+std::optional<double> AgreeingFigures(double gap, double size);
 
 // For three solutions: how far the extrapolations from the first two and the last two are apart.
 class Gaps {
