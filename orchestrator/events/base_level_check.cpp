@@ -28,6 +28,7 @@ struct Comparison {
   double factor = 0;  // the median of level / reference
   std::vector<std::size_t> outliers;
 
+  bool MostlyFits() const { return 2 * outliers.size() <= levels.size(); }
   double Expected(std::size_t component) const { return factor * reference[component]; }
   double Gap(std::size_t component) const {
     return std::abs(levels[component] - Expected(component));
@@ -94,7 +95,7 @@ Comparison CompareWith(Comparison comparison, std::string name, std::vector<doub
 // another. They are then judged by the one that nearly all of them follow.
 Comparison PreferCloseMatch(Comparison named, const Model& model,
                             const native_solver::Variable& variable) {
-  if (2 * named.outliers.size() <= named.levels.size()) return named;
+  if (named.MostlyFits()) return named;
   Comparison best = named;
   for (std::size_t i = 0; i < model.coefficients().size(); ++i) {
     if (model.Values(i).size() != variable.size) continue;
@@ -134,7 +135,8 @@ std::optional<Comparison> Compare(const BaseVariable& base, const Model& model) 
   }
   comparison =
       CompareWith(comparison, coefficient ? base.coefficient : "starting level", *reference);
-  if (comparison.factor == 0) return std::nullopt;
+  // Unless the file says where they come from, they may measure something else, such as workers.
+  if (comparison.factor == 0 || (!coefficient && !comparison.MostlyFits())) return std::nullopt;
   return PreferCloseMatch(std::move(comparison), model, variable);
 }
 
@@ -168,8 +170,9 @@ bool FactorsAgree(const Comparison& left, const Comparison& right) {
 void WarnOfUnit(const Comparison& comparison, const std::vector<Comparison>& all,
                 std::vector<std::string>& warnings) {
   const BaseVariable& variable = *comparison.variable;
+  if (variable.unit.empty() || !comparison.MostlyFits()) return;
   const auto same_unit = [&](const Comparison& other) {
-    return !variable.unit.empty() && EqualsIgnoringCase(other.variable->unit, variable.unit);
+    return other.MostlyFits() && EqualsIgnoringCase(other.variable->unit, variable.unit);
   };
   const Comparison* usual = &comparison;
   std::ptrdiff_t most = 0;

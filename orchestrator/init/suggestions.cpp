@@ -153,8 +153,11 @@ OutputSettings SuggestOutput(const ModelDescription& model, const std::string& i
     base.clear();
     for (const BaseEntry& entry : levels->entries) base.push_back(entry.value);
   }
-  const bool index = !base.empty() && AllEqual(base) && (base[0] == 1 || base[0] == 100);
   output.adverse_rise = LooksLikePrice(output.label);
+  // A small model's quantities can all be 100 too.
+  const bool index =
+      !base.empty() && AllEqual(base) && (base[0] == 1 || base[0] == 100) &&
+      (levels != nullptr || output.adverse_rise || Mentions(output.label, {"index"}));
   output.mean_total = output.mean_total || index;
   return output;
 }

@@ -78,6 +78,17 @@ std::vector<EventFailure> FailedEvents(const Problem& problem, const Plan& plan,
   return failures;
 }
 
+// A study can correct the unit that the file gives.
+std::vector<BaseVariable> LevelsInReportedUnits(const Problem& problem) {
+  std::vector<BaseVariable> variables = problem.base_levels;
+  for (BaseVariable& variable : variables) {
+    for (const RiskOutput& output : problem.binding.outputs) {
+      if (EqualsIgnoringCase(output.variable, variable.name)) variable.unit = output.unit;
+    }
+  }
+  return variables;
+}
+
 }  // namespace
 
 std::string ShardName(const Shard& shard) { return fmt::format("{}/{}", shard.index, shard.count); }
@@ -143,7 +154,7 @@ LoadedStudy LoadStudy(const Study& study, const RunOptions& options) {
                                    .stop = options.stop});
   Problem problem = MakeProblem(study, economy->description());
   if (const native_solver::Model* model = economy->native_model()) {
-    for (std::string& warning : CheckBaseLevels(problem.base_levels, *model)) {
+    for (std::string& warning : CheckBaseLevels(LevelsInReportedUnits(problem), *model)) {
       problem.warnings.push_back(std::move(warning));
     }
   }
