@@ -125,7 +125,8 @@ constexpr std::string_view kIgnoredSettings =
     "intermediate extra data,iz1,kz2,levels results,lu decompose transpose,m28,markowitz pivots,"
     "maxretries,model,nir,nrp,nwe,randomize,retryadj,rqf,scale equations,servants,"
     "set elements read style,ssi,ssl,start with mmnz,start with mmnz1,start with mmnz2,"
-    "structurally singular solution,sui,sup,svx,twc,udc file,version,whs";
+    "structurally singular solution,"
+    "structurally singular solve modified equations,sui,sup,svx,twc,udc file,version,whs";
 
 const std::vector<Keywords>& AllKeywords() {
   static const std::vector<Keywords> all = [] {

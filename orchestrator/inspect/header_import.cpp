@@ -175,14 +175,18 @@ class TableImport {
         file_(file) {}
 
   std::vector<Header> Read() {
-    const LabelledHeading last(headings_.back());
+    // Spreadsheets leave empty columns at the right.
+    while (headings_.size() > 1 && headings_.back().empty()) headings_.pop_back();
+    const auto value = std::find_if(headings_.begin(), headings_.end(), [](const auto& heading) {
+      return Lower(LabelledHeading(heading).name) == "value";
+    });
     const std::string first = Lower(headings_.front());
     if (first == "header" && headings_.size() > 1) {
       ReadScalars();
-    } else if (Lower(last.name) == "value") {
-      ReadLong(last.label);
+    } else if (value != headings_.end()) {
+      ReadLong(value - headings_.begin());
     } else if (headings_.size() == 1) {
-      return {ReadStrings(last)};
+      return {ReadStrings(LabelledHeading(headings_.front()))};
     } else if (first.find('*') != std::string::npos) {
       ReadMatrix();
     } else {
@@ -196,13 +200,20 @@ class TableImport {
   }
 
  private:
-  bool NextRow() { return table_.Next() && ++rows_ > 0; }
+  bool NextRow() {
+    if (!table_.Next()) return false;
+    for (std::size_t i = headings_.size(); i < table_.headings().size(); ++i) {
+      if (!table_.Text(i).empty()) table_.Fail(fmt::format("column {} has no heading", i + 1));
+    }
+    ++rows_;
+    return true;
+  }
 
   LabelledHeading Checked(LabelledHeading heading) const {
     if (heading.name.empty() || heading.name.size() > 4) {
       table_.Fail(
           fmt::format("'{}' cannot name a header, which has 1 to 4 characters. For a table "
-                      "of one header, end with a column 'value' and give HEAD=FILE",
+                      "of one header, have a column 'value' and give HEAD=FILE",
                       heading.name));
     }
     return heading;
@@ -230,13 +241,16 @@ class TableImport {
     }
   }
 
-  void ReadLong(const std::string& label) {
-    const std::vector<std::string> sets(headings_.begin(), headings_.end() - 1);
-    HeaderDraft& draft = drafts_.emplace_back(OwnHeading(label), sets, file_, table_);
+  void ReadLong(std::size_t value) {
+    std::vector<std::string> sets = headings_;
+    sets.erase(sets.begin() + static_cast<std::ptrdiff_t>(value));
+    HeaderDraft& draft = drafts_.emplace_back(OwnHeading(LabelledHeading(headings_[value]).label),
+                                              sets, file_, table_);
     std::vector<std::string_view> elements(sets.size());
     while (NextRow()) {
-      for (std::size_t i = 0; i < sets.size(); ++i) elements[i] = table_.Text(i);
-      draft.Add(elements, ValueIn(sets.size()));
+      for (std::size_t i = 0; i < sets.size(); ++i)
+        elements[i] = table_.Text(i < value ? i : i + 1);
+      draft.Add(elements, ValueIn(value));
     }
   }
 
@@ -277,7 +291,7 @@ class TableImport {
   }
 
   Table table_;
-  const std::vector<std::string>& headings_;
+  std::vector<std::string> headings_;
   std::string name_;
   const ImportOptions& options_;
   const har_io::HeaderArrayFile& file_;
@@ -289,8 +303,14 @@ class TableImport {
 
 std::vector<std::string> ImportTable(const std::filesystem::path& path, const std::string& name,
                                      const ImportOptions& options, har_io::HeaderArrayFile& file) {
+  std::vector<Header> headers;
+  try {
+    headers = TableImport(path, name, options, file).Read();
+  } catch (const InputError& error) {
+    throw InputError(FromFileText(error.what()));  // It may quote elements.
+  }
   std::vector<std::string> names;
-  for (Header& header : TableImport(path, name, options, file).Read()) {
+  for (Header& header : headers) {
     names.push_back(header.name);
     if (const Header* existing = file.Find(header.name)) {
       file.headers[existing - file.headers.data()] = std::move(header);
