@@ -14,6 +14,7 @@ void AddCommands(Command& program) {
   // Studies.
   AddRunCommand(program);
   AddInitCommand(program);
+  AddTemplatesCommand(program);
 
   // Single simulations, and GEMPACK's files.
   AddSolveCommand(program);
@@ -23,8 +24,10 @@ void AddCommands(Command& program) {
 
   // Checks of a study's figures.
   AddRegressCommand(program);
+  AddCrosscheckCommand(program);
 
   // Clusters.
+  AddSubmitCommand(program);
   AddMergeCommand(program);
 
   // A study's inputs.

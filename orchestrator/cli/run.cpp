@@ -5,6 +5,7 @@
 #include "orchestrator/cli/commands.h"
 #include "orchestrator/cli/study_options.h"
 #include "orchestrator/pipeline/check.h"
+#include "orchestrator/solvers/gempack/gempack_economy.h"
 
 namespace aftershock::cli {
 namespace {
@@ -17,6 +18,7 @@ struct RunArguments {
   std::optional<std::string> shard;
   bool restart = false;
   bool check = false;
+  bool dry_run = false;
 };
 
 std::string GridInWords(const CellGrid& grid) {
@@ -70,6 +72,13 @@ ExitStatus RunStudyCommand(const RunArguments& arguments) {
     if (options.shard) name += fmt::format("-shard-{}", options.shard->index);
     options.folder = std::filesystem::path("results") / name;
   }
+  if (arguments.dry_run) {
+    const std::filesystem::path folder = options.folder / "dry-run";
+    const std::size_t points = WriteDryRun(study, folder, options.stop);
+    fmt::print("Wrote the shock and command files of {} point{} in {}; nothing was solved.\n",
+               points, points == 1 ? "" : "s", folder.string());
+    return ExitStatus::kSuccess;
+  }
   return PrintOutcome(RunStudy(study, options), options);
 }
 
@@ -88,6 +97,8 @@ void AddRunCommand(Command& program) {
   command.Add("--restart", &arguments.restart,
               "Discard the results that DIR holds, and start anew");
   command.Add("--check", &arguments.check, "Only validate the study and estimate its run time");
+  command.Add("--dry-run", &arguments.dry_run,
+              "Only write every shock and command file for GEMPACK, in DIR/dry-run");
   command.Note(
       "Every finished solve is kept in DIR/results.sqlite. The same command goes on after an\n"
       "interruption, and solves only what is missing or failed.");

@@ -5,14 +5,8 @@
 #include <cmath>
 #include <cstdint>
 
+#include "native_solver/vectorised.h"
 #include "orchestrator/pipeline/parallel.h"
-
-// Wider vectors change no result, since each column is summed on its own and in one order.
-#if defined(__GNUC__) && defined(__x86_64__) && defined(__linux__)
-#define AFTERSHOCK_WIDEST_VECTORS __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define AFTERSHOCK_WIDEST_VECTORS
-#endif
 
 namespace aftershock::approximate {
 namespace {
@@ -43,14 +37,14 @@ std::vector<Tile> Tiles(const Matrix& matrix) {
   return tiles;
 }
 
-AFTERSHOCK_WIDEST_VECTORS
+AFTERSHOCK_VECTORISED
 void MultiplyTile(std::span<const TileColumn> tile, const double* panel, std::size_t stride,
                   TileSums& result) {
   // Four named rows are what makes compilers keep the sums in registers.
   std::array<double, kPanel> first{}, second{}, third{}, fourth{};
   for (const TileColumn& entry : tile) {
     const double* const right = panel + entry.column * stride;
-#pragma GCC unroll 1
+    AFTERSHOCK_NOT_UNROLLED
     for (std::size_t i = 0; i < kPanel; ++i) {
       first[i] += entry.values[0] * right[i];
       second[i] += entry.values[1] * right[i];
@@ -80,7 +74,7 @@ void AddPanel(const std::vector<Tile>& left, const Matrix& right, Shape shape, s
   }
 }
 
-AFTERSHOCK_WIDEST_VECTORS
+AFTERSHOCK_VECTORISED
 void SubtractMultiple(double factor, std::span<const double> from, std::span<double> target) {
   for (std::size_t i = 0; i < target.size(); ++i) target[i] -= factor * from[i];
 }

@@ -245,8 +245,9 @@ std::unique_ptr<Economy> LoadGempackEconomy(const Study& study, const EconomyOpt
   return std::make_unique<GempackEconomy>(study, options);
 }
 
-std::size_t WriteDryRun(const Study& study, const std::filesystem::path& folder) {
-  const GempackEconomy economy(study, {.work_folder = folder});
+std::size_t WriteDryRun(const Study& study, const std::filesystem::path& folder,
+                        const std::atomic<bool>* stop) {
+  const GempackEconomy economy(study, {.work_folder = folder, .stop = stop});
   const Problem problem = MakeProblem(study, economy.description());
   const CommandWriter writer = economy.PrepareRuns(folder);
   std::string list = "event,frequency,weight,folder\n";
@@ -254,6 +255,7 @@ std::size_t WriteDryRun(const Study& study, const std::filesystem::path& folder)
   for (std::size_t event = 0; event < problem.events.events.size(); ++event) {
     const EventPoints points = problem.Points(event);
     for (std::size_t i = 0; i < points.size(); ++i, ++count) {
+      if (stop != nullptr && *stop) throw std::runtime_error("interrupted");
       const std::string name = problem.PointName(event, i);
       writer.WritePoint({economy.description(), problem.binding.task, points.Shocks(i), name,
                          writer.method().subintervals},

@@ -1,0 +1,101 @@
+#include <fmt/core.h>
+
+#include "orchestrator/cli/commands.h"
+#include "orchestrator/cli/study_options.h"
+#include "orchestrator/pipeline/scratch_folder.h"
+#include "orchestrator/pipeline/slurm.h"
+#include "orchestrator/solvers/gempack/child_process.h"
+
+namespace aftershock::cli {
+namespace {
+
+struct SubmitArguments {
+  std::filesystem::path study;
+  StudyChanges changes;
+  SlurmRequest request;
+  std::vector<std::string> trailing_options;
+  bool restart = false;
+  bool dry_run = false;
+};
+
+std::vector<std::string> ShardArguments(const SubmitArguments& arguments) {
+  const StudyChanges& changes = arguments.changes;
+  std::vector<std::string> words = {std::filesystem::absolute(arguments.study).string()};
+  const auto add = [&](const char* option, const std::string& value) {
+    words.insert(words.end(), {option, value});
+  };
+  if (!changes.events.empty()) add("--events", std::filesystem::absolute(changes.events).string());
+  if (!changes.solver.empty()) add("--solver", changes.solver);
+  if (!changes.exe.empty()) add("--exe", FindProgram(changes.exe).string());
+  if (changes.tolerance) add("--tolerance", fmt::format("{}", *changes.tolerance));
+  if (arguments.restart) words.emplace_back("--restart");
+  return words;
+}
+
+ExitStatus SubmitStudy(const SubmitArguments& arguments) {
+  const Study study = ReadStudy(arguments.study, arguments.changes);
+  {
+    // A mistake is better found now than by every shard, after a wait in the queue.
+    const ScratchFolder scratch;
+    LoadStudy(study, TerminalRunOptions(scratch.path(), 0));
+  }
+  SlurmRequest request = arguments.request;
+  request.program = ThisProgram();
+  request.name = FileNamePart(study.name);
+  request.run_arguments = ShardArguments(arguments);
+  request.sbatch_options.insert(request.sbatch_options.end(), arguments.trailing_options.begin(),
+                                arguments.trailing_options.end());
+  const SlurmJobs jobs(request);
+  if (arguments.dry_run) {
+    fmt::print("sbatch {}\nsbatch {}\n", ShellLine(jobs.ArrayArguments()),
+               ShellLine(jobs.MergeArguments("ARRAY_JOB")));
+    return ExitStatus::kSuccess;
+  }
+  const std::string array = jobs.Submit(jobs.ArrayArguments());
+  fmt::print("Submitted {} shard{} as job {}.\n", request.shards, request.shards == 1 ? "" : "s",
+             array);
+  try {
+    fmt::print("Submitted the merge as job {}. ", jobs.Submit(jobs.MergeArguments(array)));
+  } catch (const std::runtime_error& error) {
+    throw std::runtime_error(
+        fmt::format("{}\nOnce job {} has ended, merge its shards with: sh {}", error.what(), array,
+                    ShellLine({(jobs.script_folder() / "merge.sh").string()})));
+  }
+  fmt::print("It writes the results in {}; the logs go to {}.\n", request.folder.string(),
+             jobs.script_folder().string());
+  return ExitStatus::kSuccess;
+}
+
+}  // namespace
+
+void AddSubmitCommand(Command& program) {
+  Command command =
+      program.AddCommand("submit", "Send a study to a Slurm cluster, as shards and a merge");
+  auto& arguments = command.Keep<SubmitArguments>();
+  SlurmRequest& request = arguments.request;
+  command.Add("STUDY", &arguments.study, "The study file (.xml)").Required();
+  command.Add("SBATCH_OPTION", &arguments.trailing_options, "After '--': options for sbatch");
+  command.Add("-o,--output", &request.folder, "Where results go; every node must see it")
+      .ValueName("DIR")
+      .Required();
+  command.Add("--shards", &request.shards, "How many parts").ValueName("N").Positive().Required();
+  command.Add("--at-once", &request.at_once, "Run at most this many shards at a time")
+      .ValueName("N")
+      .Positive();
+  command.Add("-j,--jobs", &request.jobs, "Processors for each shard; by default what Slurm gives")
+      .ValueName("N")
+      .Positive();
+  AddStudyChanges(command, arguments.changes);
+  command.Add("--sbatch", &request.sbatch_options, "One option for sbatch: --sbatch=--time=60")
+      .ValueName("OPTION");
+  command.Add("--restart", &arguments.restart, "Discard the results that the shards hold");
+  command.Add("--dry-run", &arguments.dry_run, "Write the job scripts, and submit nothing");
+  command.Note(
+      "Shards work in DIR/shards, and scripts and logs are in DIR/slurm. After a time limit or a\n"
+      "failure, the same command solves only what is missing.");
+  command.Example("aftershock submit study.xml -o results --shards 20 -- -p long --time=4:00:00",
+                  "Twenty shards, with options for sbatch");
+  command.OnRun([&arguments] { return SubmitStudy(arguments); });
+}
+
+}  // namespace aftershock::cli
