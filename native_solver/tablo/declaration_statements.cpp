@@ -1,6 +1,7 @@
 // COEFFICIENT, VARIABLE, FILE and MAPPING.
 #include <fmt/core.h>
 
+#include "har_io/text.h"
 #include "native_solver/tablo/statement_parser.h"
 
 namespace aftershock::native_solver {
@@ -58,20 +59,21 @@ CoefficientId StatementParser::DeclareLevels(const Variable& shape, const Coeffi
   return level;
 }
 
-void StatementParser::SetOriginalLevel(const Token& level, Variable& variable,
-                                       VariableTraits& traits) const {
-  variable.orig_level = level.text;
-  if (level.kind == Token::Kind::kNumber) {
-    std::erase_if(variable.orig_level, [](unsigned char c) { return c <= ' '; });
-    return;
+void StatementParser::LinkOriginalLevel(VariableId id) {
+  const Variable& variable = program_.variables[id];
+  VariableTraits& traits = program_.variable_traits[id];
+  if (variable.orig_level.empty() || traits.level || ParseNumber(variable.orig_level)) return;
+  traits.level = program_.Find(SymbolKind::kCoefficient, variable.orig_level);
+  if (!traits.level) {
+    traits.position.Fail("in ORIG_LEVEL: " +
+                         program_.Unknown({SymbolKind::kCoefficient}, variable.orig_level));
   }
-  traits.level = program_.Find(SymbolKind::kCoefficient, level.text);
-  if (!traits.level) level.position.Fail(program_.Unknown({SymbolKind::kCoefficient}, level.text));
-  const std::vector<SetId>& sets = program_.coefficients[*traits.level].sets;
+  const Coefficient& level = program_.coefficients[*traits.level];
   const auto within = [this](SetId own, SetId other) { return program_.IsSubset(own, other); };
-  if (!std::equal(variable.sets.begin(), variable.sets.end(), sets.begin(), sets.end(), within)) {
-    level.position.Fail(fmt::format("'{}' must range over the same sets as the variable '{}'",
-                                    level.text, variable.name));
+  if (level.post_sim || !std::equal(variable.sets.begin(), variable.sets.end(), level.sets.begin(),
+                                    level.sets.end(), within)) {
+    traits.position.Fail(fmt::format("the ORIG_LEVEL '{}' must range over the same sets as '{}'",
+                                     level.name, variable.name));
   }
 }
 
@@ -85,11 +87,10 @@ void StatementParser::ParseVariable() {
                     .label = cursor_->label(),
                     .sets = expressions_->ParseDeclaredSets(quantifiers),
                     .change = qualifiers.Choose("change", "percent_change", defaults_.change)};
-  VariableTraits traits{.position = name.position, .no_split = qualifiers.Has("no_split")};
+  const VariableTraits traits{.position = name.position, .no_split = qualifiers.Has("no_split")};
   if (!qualifiers.Choose("levels", "linear", defaults_.levels_variables)) {
-    if (const auto level = qualifiers.Value("orig_level")) {
-      SetOriginalLevel(*level, variable, traits);
-    }
+    variable.orig_level = qualifiers.Value("orig_level").value_or(Token{}).text;
+    std::erase_if(variable.orig_level, [](unsigned char c) { return c <= ' '; });
     program_.Declare(SymbolKind::kVariable, name.text, program_.variables.size(), name.position);
     program_.AddVariable(std::move(variable), traits);
     return;

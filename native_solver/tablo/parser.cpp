@@ -244,6 +244,9 @@ void StatementParser::MarkAssigned(const Expression& target, const Quantifiers& 
 void StatementParser::Finish() {
   if (!errors_.empty()) return;
   if (!loops_.empty()) errors_.push_back(loops_.back().position.Describe("this loop has no end"));
+  for (VariableId id = 0; id < program_.variables.size(); ++id) {
+    Attempt([&] { LinkOriginalLevel(id); });
+  }
   for (const Equation& equation : program_.equations) {
     Attempt([&] {
       for (const Term& term : equation.terms) RequireValues(term.coefficient);

@@ -67,7 +67,8 @@ class StatementParser {
   CoefficientId DeclareCoefficientNamed(Coefficient coefficient, const CoefficientTraits& traits);
   CoefficientId DeclareLevels(const Variable& shape, const CoefficientTraits& traits,
                               const std::string& twin_name, std::optional<VariableId> twin = {});
-  void SetOriginalLevel(const Token& level, Variable& variable, VariableTraits& traits) const;
+  // At the end, since the coefficient may be declared after the variable.
+  void LinkOriginalLevel(VariableId id);
   void ParseCoefficient();
   void ParseVariable();
   void ParseFile();
