@@ -217,6 +217,14 @@ TEST_CASE("the outage model equals equations 6 and 7, cropped") {
   CHECK_FALSE(model.Solve({{"outage", {0.5}}}));
 }
 
+TEST_CASE("resiliency factors must carry the names of the table's sectors") {
+  const testing::TemporaryFolder folder;
+  const auto commands = WriteSmallEconomy(
+      folder, "outage",
+      {{"f.csv", "SEC,RESI\nfarm,0.25\nshops,0\n"}, {"h.csv", "header,value\nHOUR,1\n"}});
+  CHECK_CONTAINS(testing::InputErrorOf([&] { const SampleModel model(commands); }), "shops");
+}
+
 struct Week {
   Vector mobility_fall = {0, 0}, transfers = {0, 0}, pattern = {0, 0}, exports = {0, 0};
   double government = 0;
