@@ -22,9 +22,19 @@ constexpr std::size_t kMostJobs = 1024;
 
 std::atomic<bool> stop_requested = false;
 
+std::atomic<std::chrono::steady_clock::time_point> first_request;
+
+// Tools such as timeout send their signal twice in a row, which is still one request.
 void RequestStop(int signal) {
+  const auto now = std::chrono::steady_clock::now();
+  if (!stop_requested) first_request = now;
   stop_requested = true;
+  if (now - first_request.load() < std::chrono::milliseconds(250)) {
+    std::signal(signal, RequestStop);  // Windows resets the handler
+    return;
+  }
   std::signal(signal, SIG_DFL);
+  std::raise(signal);
 }
 
 // On a terminal one line is kept up to date. A log gets a new line now and then.
