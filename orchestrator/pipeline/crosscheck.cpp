@@ -60,7 +60,7 @@ void SolveBothWays(const Side& native, const Side& external, const CrosscheckOpt
       work.emplace_back(&event, point);
     }
   }
-  Progress progress{.stage = "solving both ways", .total = work.size()};
+  Progress progress{.stage = "Solving both ways", .total = work.size()};
   std::mutex reporting;
   ForEachInParallel(work.size(), [&](std::size_t i) {
     const auto [event, point] = work[i];

@@ -187,11 +187,10 @@ class GempackPointSolver : public PointSolver {
   // The folder of a failure needs the data, for whoever wants to run it again by hand.
   ~GempackPointSolver() override {
     std::error_code error;
-    const std::filesystem::directory_iterator entries(economy_.folder(), error);
-    if (!error && std::distance(begin(entries), end(entries)) == 1) {
-      std::filesystem::remove_all(economy_.folder() / kDataFolder, error);
-      std::filesystem::remove(economy_.folder(), error);
+    for (const auto& entry : std::filesystem::directory_iterator(economy_.folder(), error)) {
+      if (entry.path().filename() != kDataFolder) return;
     }
+    std::filesystem::remove_all(economy_.folder(), error);
   }
 
   PointResult Solve(std::span<const double> shocks, const std::string& name) const override {
