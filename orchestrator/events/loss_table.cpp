@@ -156,8 +156,23 @@ class LossReader {
     if (!mean_ && !ratio_) table_.Column("mean");
     if (!exposed_ && !result_.exposure) table_.Column("exposed");
     if (!frequency_ && !source_.rate) table_.Column("frequency");
-    if (!sd_) Warn("there is no column 'sd', so every loss is taken as certain");
+    if (!sd_) AcceptCertainLosses();
     if (!mean_) Warn("there is no column 'mean', so losses are the ratio times the exposed value");
+  }
+
+  // Unless a heading that is not known looks like a measure of spread.
+  void AcceptCertainLosses() {
+    for (const std::string& heading : table_.headings()) {
+      const std::string key = HeadingKey(heading);
+      for (const char* sign : {"sd", "std", "stand", "desv", "dev", "sigma", "varian", "cv"}) {
+        if (!key.starts_with(sign) && !key.ends_with(sign)) continue;
+        table_.Fail(
+            fmt::format("there is no column 'sd'. If {} is the standard deviation, call it "
+                        "sd; if not, remove it",
+                        Quoted(heading)));
+      }
+    }
+    Warn("there is no column 'sd', so every loss is taken as certain");
   }
 
   // Oasis numbers each combination of its grouping fields, and gives its total insured value.

@@ -3,8 +3,23 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 namespace aftershock {
+namespace {
+
+// The loss at which `exceeds` turns false.
+template <typename Test>
+double Bisect(double low, double high, Test exceeds) {
+  constexpr int kMostHalvings = 120;
+  for (int i = 0; i < kMostHalvings && high - low > 1e-13 * high; ++i) {
+    const double middle = (low + high) / 2;
+    (exceeds(middle) ? low : high) = middle;
+  }
+  return high;
+}
+
+}  // namespace
 
 void MergeSteps(std::vector<LossStep>& steps, double resolution) {
   std::sort(steps.begin(), steps.end(), [](const LossStep& a, const LossStep& b) {
@@ -24,8 +39,9 @@ void MergeSteps(std::vector<LossStep>& steps, double resolution) {
 }
 
 ExceedanceCurve::ExceedanceCurve(const std::vector<DensityPanel>& panels,
-                                 std::vector<LossStep> steps, double total_rate)
-    : total_rate_(total_rate) {
+                                 std::vector<LossStep> steps, double total_rate,
+                                 std::function<double(double loss)> exact_rate)
+    : total_rate_(total_rate), exact_rate_(std::move(exact_rate)) {
   MergeSteps(steps, 0);
   std::vector<double> ends = {0};
   for (const LossStep& step : steps) ends.push_back(step.loss);
@@ -66,19 +82,23 @@ double ExceedanceCurve::LossAt(double rate) const {
   // Frequencies that add up to exactly 1/T must not miss it by rounding.
   const double limit = rate * (1 + 1e-9);
   if (total_rate_ <= limit) return 0;
+  if (!exact_rate_) return PanelLossAt(limit);
+  constexpr double kPanelError = 1e-5;
+  const double low = PanelLossAt(rate * (1 + kPanelError));
+  const double high = PanelLossAt(rate * (1 - kPanelError));
+  if (high - low <= 1e-4 * high) return PanelLossAt(limit);
+  const auto exceeds = [&](double loss) { return exact_rate_(loss) > rate * (1 + 1e-14); };
+  return exceeds(low) ? Bisect(low, high, exceeds) : low;
+}
+
+double ExceedanceCurve::PanelLossAt(double rate) const {
   const auto above = std::partition_point(pieces_.begin(), pieces_.end(), [&](const Piece& piece) {
-    return RateIn(piece, piece.low) > limit;
+    return RateIn(piece, piece.low) > rate;
   });
   if (above == pieces_.begin()) return 0;
   const Piece& piece = *(above - 1);
-  double low = piece.low;
-  double high = above->low;
-  if (RateIn(piece, high) > limit) return high;
-  while (high - low > 1e-13 * high) {
-    const double middle = (low + high) / 2;
-    (RateIn(piece, middle) > limit ? low : high) = middle;
-  }
-  return high;
+  const auto exceeds = [&](double loss) { return RateIn(piece, loss) > rate; };
+  return exceeds(above->low) ? above->low : Bisect(piece.low, above->low, exceeds);
 }
 
 template <typename Transform>

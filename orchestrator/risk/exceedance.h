@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 #include "orchestrator/risk/panel.h"
@@ -28,8 +29,9 @@ void MergeSteps(std::vector<LossStep>& steps, double resolution);
 class ExceedanceCurve {
  public:
   // The panels rise and do not overlap. `total_rate` counts losses too small for any panel too.
+  // `exact_rate`, if there is one, is slow, and settles a loss where the curve is nearly flat.
   ExceedanceCurve(const std::vector<DensityPanel>& panels, std::vector<LossStep> steps,
-                  double total_rate);
+                  double total_rate, std::function<double(double loss)> exact_rate);
 
   double total_rate() const { return total_rate_; }
   double largest_loss() const { return pieces_.back().low; }
@@ -57,6 +59,7 @@ class ExceedanceCurve {
     int smooth = -1;
   };
 
+  double PanelLossAt(double rate) const;
   double RateIn(const Piece& piece, double loss) const;
   template <typename Transform>
   double Integrate(double low, double high, Transform transform) const;
@@ -66,6 +69,7 @@ class ExceedanceCurve {
   std::vector<Smooth> smooth_;
   std::vector<Piece> pieces_;  // from 0; the last has the rate 0
   double total_rate_;
+  std::function<double(double loss)> exact_rate_;
   bool has_corners_ = false;
 };
 

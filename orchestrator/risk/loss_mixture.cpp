@@ -30,11 +30,21 @@ constexpr double kMinorDensity = -5;
 constexpr std::size_t kExactSamples = 16384;
 constexpr double kSampleResolution = 2e-3;
 
+// A few events can leave wide gaps between their losses, where a quantile depends on tails that the
+// panels leave out. Up to this many are therefore kept for exact evaluation.
+constexpr std::size_t kFewEvents = 64;
+
 constexpr double kNoRest = -std::numeric_limits<double>::infinity();
 
 using PanelArray = Eigen::Array<double, kPanelNodes, 1>;
 
 double RestOf(double fraction) { return fraction < 1 ? std::log1p(-fraction) : kNoRest; }
+
+double ChanceAbove(double a, double b, double fraction) {
+  namespace policies = boost::math::policies;
+  using Policy = policies::policy<policies::promote_double<false>>;
+  return fraction < 1 ? boost::math::ibetac(a, b, fraction, Policy()) : 0;
+}
 
 // The remainder of Stirling's formula for log Gamma(x). With it, the normalising constant of a
 // narrow Beta does not come from a difference of huge numbers.
@@ -106,6 +116,10 @@ LossMixture::LossMixture(double usual_range, double rarest_share)
       log_rarest_share_(std::log(std::min(rarest_share, 0.01))),
       sample_limit_(kExactSamples) {}
 
+void LossMixture::Remember(const Part& part) {
+  if (parts_.size() <= kFewEvents) parts_.push_back(part);
+}
+
 void LossMixture::AddStep(double rate, double loss) {
   if (!(rate > 0)) return;
   if (!steps_.empty() && steps_.back().loss == loss) {
@@ -136,6 +150,7 @@ void LossMixture::AddBeta(double rate, Moments loss, double range) {
   beta.top = range == scale_ ? 0 : std::log(range / scale_);
   if (variance <= step_sd * step_sd || std::abs(beta.top) >= kTreeReach) {
     AddStep(rate, loss.mean);
+    Remember({rate, loss.mean});
     return;
   }
   const double fraction = loss.mean / range;
@@ -153,6 +168,7 @@ void LossMixture::AddBeta(double rate, Moments loss, double range) {
                              StirlingRemainder(size) - beta.rest_at_mean;
   beta.lower_tail = std::min(beta.log_density_at_mean, 0.0);
   beta.upper_tail = beta.lower_tail + log_rarest_share_;
+  Remember({rate, range, beta.a, beta.b});
   if (nodes_.empty()) NewNode(-kTreeReach, kTreeReach);
   Spread(beta, 0, {-kTreeReach, 0, 0}, {kTreeReach, 1, 0});
 }
@@ -210,11 +226,8 @@ void LossMixture::AddDensity(const Beta& beta, Node& node, double low, double hi
 
 // Next to the top of the range, where a density can be infinite and hold much of the mass.
 void LossMixture::AddSliver(const Beta& beta, const Edge& low, const Edge& high) {
-  namespace policies = boost::math::policies;
-  using Policy = policies::policy<policies::promote_double<false>>;
   const auto above = [&](const Edge& edge) {
-    if (edge.position >= beta.top || edge.fraction >= 1) return 0.0;
-    return boost::math::ibetac(beta.a, beta.b, edge.fraction, Policy());
+    return edge.position < beta.top ? ChanceAbove(beta.a, beta.b, edge.fraction) : 0;
   };
   const double fraction = high.position >= beta.top ? 1 : (low.fraction + high.fraction) / 2;
   AddStep(beta.rate * (above(low) - above(high)), fraction * beta.range);
@@ -243,7 +256,17 @@ ExceedanceCurve LossMixture::Finish() && {
   std::vector<DensityPanel> panels;
   if (!nodes_.empty()) Collect(0, -kTreeReach, kTreeReach, {}, panels);
   nodes_ = std::vector<Node>();
-  return {panels, std::move(steps_), total_rate_};
+  // Steps alone are exact already.
+  if (panels.empty() || parts_.size() > kFewEvents)
+    return {panels, std::move(steps_), total_rate_, {}};
+  return {panels, std::move(steps_), total_rate_, [parts = std::move(parts_)](double loss) {
+            double rate = 0;
+            for (const Part& part : parts) {
+              if (loss >= part.range) continue;
+              rate += part.rate * (part.a > 0 ? ChanceAbove(part.a, part.b, loss / part.range) : 1);
+            }
+            return rate;
+          }};
 }
 
 }  // namespace aftershock

@@ -42,6 +42,15 @@ class LossMixture {
     PanelValues density{};
   };
 
+  // A step has no shape, and its range is its loss.
+  struct Part {
+    double rate = 0;
+    double range = 0;
+    double a = 0;
+    double b = 0;
+  };
+
+  void Remember(const Part& part);
   void AddStep(double rate, double loss);
   std::int32_t NewNode(double low, double high);
   void Spread(const Beta& beta, std::int32_t node, const Edge& low, const Edge& high);
@@ -56,6 +65,7 @@ class LossMixture {
   std::vector<Node> nodes_;
   std::vector<LossStep> steps_;
   std::size_t sample_limit_;
+  std::vector<Part> parts_;  // the first events, as they are
 };
 
 }  // namespace aftershock

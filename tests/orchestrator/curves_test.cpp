@@ -89,6 +89,11 @@ TEST_CASE("a catalogue's quantiles are exact to 0.01%") {
   }
 }
 
+TEST_CASE("a quantile in the gap between two events is where their tails balance") {
+  CheckQuantiles({{0.01, 500, 40, 1000}, {0.09, 100, 15, 1000}}, 1000);
+  CheckQuantiles({{0.001, 500, 0, 1000}, {0.009, 300, 30, 1000}, {0.03, 50, 10, 1000}}, 1000);
+}
+
 TEST_CASE("a rate of exactly 1/T is not exceeded") {
   const ExceedanceCurve curve =
       CurveOf({{0.003, 70, 0, 100}, {0.007, 50, 0, 100}, {0.09, 20, 0, 100}}, 100);

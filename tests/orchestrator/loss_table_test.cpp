@@ -133,6 +133,7 @@ TEST_CASE_FIXTURE(LossFiles, "a faulty row is refused with its line and cause") 
   CHECK_CONTAINS(Error(WithEvery(kCleanLosses, "mean", "damage")), ":1: there is no column 'mean'");
   CHECK_CONTAINS(Error(WithEvery(kCleanLosses, "sd", "Mean")), "two columns have the heading");
   CHECK_CONTAINS(Error(WithEvery(kCleanLosses, "region", "zone")), "no column 'region'");
+  CHECK_CONTAINS(Error(WithEvery(kCleanLosses, "sd", "Loss StDev")), "If 'Loss StDev' is the");
   CHECK_CONTAINS(Error("PK\x03\x04"), "Save the table as CSV");
 }
 
