@@ -1,5 +1,5 @@
 <!-- Chile's earthquakes as a whole: an illustration, not an official risk study. See README.md. -->
-<study name="chile">
+<study name="Earthquakes in Chile: an illustration">
   <model command-file="short-run.cmf"/>
   <events file="generated/catalogue.csv" names="names.csv" exposure="exposure.csv"
           scale="1e-6" unit="million USD"/>
