@@ -22,6 +22,7 @@ struct Difference {
   std::string elements;
   double left = 0;
   double right = 0;
+  std::string note;  // for the caller to fill in
 };
 
 // One entry for each variable that has results on the left, over its total and its subtotals. The

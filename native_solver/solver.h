@@ -104,7 +104,7 @@ struct Solution {
   std::vector<double> values;
   std::vector<std::size_t> starts;
   std::vector<std::vector<double>> subtotals;  // each laid out like `values`
-  std::vector<std::vector<double>> by_steps;   // before extrapolation, in the last subinterval
+  std::vector<std::vector<double>> by_steps;   // unextrapolated `values`, then subtotals
   std::optional<Accuracy> accuracy;
   int subintervals = 0;               // how many were used
   std::vector<double> updated_state;  // for FinishSimulation

@@ -40,6 +40,16 @@ void AppendArraysOf(const std::string& logical, const std::vector<FileContents>&
   }
 }
 
+Solution WithMostSteps(const Solution& solution) {
+  const auto part = [&](std::size_t number) {
+    const double* begin = solution.by_steps.back().data() + number * solution.values.size();
+    return std::vector(begin, begin + solution.values.size());
+  };
+  Solution finest{.values = part(0)};
+  for (std::size_t k = 1; k <= solution.subtotals.size(); ++k) finest.subtotals.push_back(part(k));
+  return finest;
+}
+
 class SimulationRun {
  public:
   SimulationRun(const Simulation& simulation, const RunOptions& options, RunLog& log)
@@ -74,6 +84,9 @@ class SimulationRun {
     result.solution->name = plan_.solution.string();
     if (!result.failure.empty()) {
       result.solution->description.insert(0, "DID NOT CONVERGE. Do not use these results.\n");
+    }
+    if (options_.keep_unextrapolated && solution.by_steps.size() == 3) {
+      result.unextrapolated = StoreSolution(simulation_, WithMostSteps(solution), provenance_);
     }
     WriteSolution(solution, *result.solution);
     if (result.failure.empty()) Finish(solution);

@@ -41,7 +41,7 @@ class Extrapolation {
     job_.solution.by_steps.clear();
     for (const std::vector<double>& solution : solutions_) {
       const double* results = solution.data() + job_.closed.data_size();
-      job_.solution.by_steps.emplace_back(results, results + job_.closed.result_size());
+      job_.solution.by_steps.emplace_back(results, solution.data() + solution.size());
     }
   }
 

@@ -8,7 +8,7 @@
 #include "native_solver/output/run.h"
 #include "native_solver/simulation/recorded.h"
 #include "orchestrator/cli/commands.h"
-#include "orchestrator/inspect/listings.h"
+#include "orchestrator/inspect/verification.h"
 
 namespace aftershock::cli {
 namespace {
@@ -37,14 +37,11 @@ native_solver::Redirection RedirectionFor(const VerifyOptions& options) {
 }
 
 ExitStatus ReportVerification(const har_io::SolutionFile& reference,
-                              const har_io::SolutionFile& native, const VerifyOptions& options,
+                              const native_solver::RunResult& run, const VerifyOptions& options,
                               const std::filesystem::path& table) {
-  std::vector<har_io::Difference> differences = har_io::CompareSolutions(reference, native);
-  // GEMPACK reports the variables that it makes up for complementarities.
-  std::erase_if(differences, [&](const har_io::Difference& each) {
-    return each.name.find_first_of("@$") != std::string::npos && native.Find(each.name) == nullptr;
-  });
   const Tolerances& tolerances = options.tolerances;
+  std::vector<har_io::Difference> differences =
+      CompareWithGempack(reference, *run.solution, run.unextrapolated, tolerances);
   WriteFileWhole(table, DifferenceTable(differences, tolerances));
 
   const auto passing =
@@ -57,9 +54,14 @@ ExitStatus ReportVerification(const har_io::SolutionFile& reference,
     largest[each.change_variable ? 1 : 0] =
         std::max(largest[each.change_variable ? 1 : 0], each.size);
   }
+  std::string notes;
+  for (const har_io::Difference& each : differences) {
+    if (!each.note.empty()) notes += fmt::format("{}: {}.\n", each.name, each.note);
+  }
   differences.resize(std::min(compared, std::clamp<std::size_t>(failed, 10, 30)));
-  fmt::print("{}\nEvery variable is in {}.\n",
-             ListDifferences(differences, tolerances, "reference", "native"), table.string());
+  fmt::print("{}\n{}Every variable is in {}.\n",
+             ListDifferences(differences, tolerances, "reference", "native"), notes,
+             table.string());
   fmt::print(
       "Largest difference: {:.2g} for percentage variables (tolerance {}), {:.2g} for "
       "change variables ({}).\n",
@@ -87,7 +89,8 @@ ExitStatus VerifySolution(VerifyOptions options) {
   const native_solver::RunOptions run{"Aftershock " AFTERSHOCK_VERSION,
                                       reference.provenance.command_line,
                                       RedirectionFor(options),
-                                      {table}};
+                                      {table},
+                                      true};
   native_solver::RunLog log([](auto, std::string_view text) { std::cerr << text << '\n'; });
   log.AddFile(options.output / "native.log");
   native_solver::RunResult result;
@@ -102,9 +105,8 @@ ExitStatus VerifySolution(VerifyOptions options) {
     throw;
   }
   log.Finish(result.failure);
-  const ExitStatus status = result.solution
-                                ? ReportVerification(reference, *result.solution, options, table)
-                                : ExitStatus::kFailure;
+  const ExitStatus status = result.solution ? ReportVerification(reference, result, options, table)
+                                            : ExitStatus::kFailure;
   if (result.failure.empty()) return status;
   std::cerr << "error: " << result.failure << '\n';
   return ExitStatus::kFailure;

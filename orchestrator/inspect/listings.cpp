@@ -232,7 +232,7 @@ std::string DifferenceTable(const std::vector<har_io::Difference>& differences,
                         comparable ? CsvNumber(each.size) : "", CsvNumber(tolerances.For(each)),
                         tolerances.Pass(each) ? "ok" : "differs", FileCell(each.elements),
                         FileCell(each.subtotal), located ? NumberCell(each.left) : "",
-                        located ? NumberCell(each.right) : "", FileCell(each.mismatch));
+                        located ? NumberCell(each.right) : "", FileCell(each.mismatch + each.note));
   }
   return text;
 }
