@@ -64,6 +64,17 @@ struct LossFiles {
 TEST_CASE_FIXTURE(LossFiles, "every ordinary form of a loss table gives the clean file's events") {
   const std::string semicolons = WithEvery(kCleanLosses, ",", ";");
   const std::string commas = WithEvery(semicolons, ".", ",");
+  const std::string capra =
+      "Escenario Region FV P\xE9rdida DesEstandar Per_Relativa PerMax(valorExpuesto) Frecuencia "
+      "\r\n10 south mill 20 2.5 0.05 400 2e-3\r\n2 south farm 7 0 0.1 70 0.01\r\n"
+      "2 north farm 1234.5 100 0.12 1e4 0.01\r\n5 north farm 0 0 0 10000 0.3";
+  const std::string spanish =
+      "Frecuencia;Valor expuesto;Desviación estándar;PÉRDIDA;nota;Sector;Región;Evento\n"
+      "0,01;10000;100;1234,5;\"a;\nb\";farm;north;2\n"
+      "0,01;70;0;7;;farm;south;2\n0,002;400;2,5;20;;mill;south;10\n";
+  const std::string ratios =
+      "event,region,sector,ratio,sd,exposed,rate\n2,north,farm,12.345%,100,10000,0.01\n"
+      "10,south,mill,0.05,2.5,400,0.002\n2,south,farm,0.1,0,70,0.01\n";
   const std::vector<std::string> forms = {
       kCleanLosses,
       "\xEF\xBB\xBF" + kCleanLosses,
@@ -81,17 +92,10 @@ TEST_CASE_FIXTURE(LossFiles, "every ordinary form of a loss table gives the clea
       "sep=;\n" + semicolons,
       commas,
       WithEvery(WithEvery(commas, "1234", "1.234"), "10000", "10.000"),
-      WithEvery(commas, "10000",
-                "10\xC2\xA0"
-                "000"),
-      "Escenario Region FV P\xE9rdida DesEstandar Per_Relativa PerMax(valorExpuesto) Frecuencia "
-      "\r\n10 south mill 20 2.5 0.05 400 2e-3\r\n2 south farm 7 0 0.1 70 0.01\r\n"
-      "2 north farm 1234.5 100 0.12 1e4 0.01\r\n5 north farm 0 0 0 10000 0.3",
-      "Frecuencia;Valor expuesto;Desviaci\xC3\xB3n est\xC3\xA1ndar;P\xC3\x89RDIDA;nota;Sector;"
-      "Regi\xC3\xB3n;Evento\n0,01;10000;100;1234,5;\"a;\nb\";farm;north;2\n"
-      "0,01;70;0;7;;farm;south;2\n0,002;400;2,5;20;;mill;south;10\n",
-      "event,region,sector,ratio,sd,exposed,rate\n2,north,farm,12.345%,100,10000,0.01\n"
-      "10,south,mill,0.05,2.5,400,0.002\n2,south,farm,0.1,0,70,0.01\n"};
+      WithEvery(commas, "10000", "10\u00A0000"),
+      capra,
+      spanish,
+      ratios};
   for (const std::string& form : forms) {
     CAPTURE(form);
     CHECK(Events(form) == kCleanEvents);
