@@ -34,5 +34,5 @@ cp -r "$here/consumer" consumer
 cmake -S consumer -B consumer/build -G Ninja -D "CMAKE_PREFIX_PATH=$prefix" >/dev/null
 cmake --build consumer/build
 sample=$prefix/share/aftershock/samples/m1
-consumer/build/list_headers "$sample/m1.har" | grep ' 4$'
+consumer/build/list_headers "$sample/m1.har" | grep -x 'BETA 2'
 [[ $(consumer/build/solve "$sample/m1.cmf" capital) == -10 ]]
