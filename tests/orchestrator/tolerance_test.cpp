@@ -215,6 +215,9 @@ TEST_CASE("a run with a tolerance gives the same bytes for any jobs, resumed, an
   CHECK_THROWS_AS(study.Run("resumed", 0.002, {.stop = &stop}), Interrupted);
   CHECK(study.Run("resumed", 0.002).solves <= solves - 50);
   CHECK(study.Tables("resumed") == study.Tables("plain"));
+
+  study.Replace("study.xml", "<curves ", R"(<curves return-periods="75 475" )");
+  CHECK(study.Run("resumed", 0.002).solves == 0);
 }
 
 }  // namespace aftershock::testing

@@ -103,22 +103,21 @@ struct Allowances::Population {
   // By batch. A point that its national losses rule out adds no error to any figure.
   std::vector<std::vector<double>> national_strains;
   std::map<std::size_t, Distribution> national_losses;
-  std::vector<double> return_periods;
+  double highest_rate = 0;  // of any figure
 };
 
 Allowances::Allowances(const Measures& measures, const std::vector<EstimatedPoints>& pool,
                        const std::vector<double>& return_periods, double tolerance)
     : measures_(measures), tolerance_(tolerance), figures_(measures.all().size()) {
-  if (!return_periods.empty()) {
-    constexpr std::size_t kMostBands = 60;
-    const auto [shortest, longest] =
-        std::minmax_element(return_periods.begin(), return_periods.end());
-    band_rates_ = {1 / *longest};
-    while (band_rates_.back() < 4 / *shortest && band_rates_.size() < kMostBands) {
-      band_rates_.push_back(2 * band_rates_.back());
-    }
+  constexpr std::size_t kMostBands = 60;
+  std::vector<double> periods = RiskSettings().return_periods;
+  periods.insert(periods.end(), return_periods.begin(), return_periods.end());
+  const auto [shortest, longest] = std::minmax_element(periods.begin(), periods.end());
+  band_rates_ = {1 / *longest};
+  while (band_rates_.back() < 4 / *shortest && band_rates_.size() < kMostBands) {
+    band_rates_.push_back(2 * band_rates_.back());
   }
-  Population population{.pool = pool, .return_periods = return_periods};
+  Population population{.pool = pool, .highest_rate = 1 / *shortest};
   for (const EstimatedPoints& batch : pool) {
     population.national_strains.push_back(NationalStrains(batch.estimates));
   }
@@ -133,9 +132,9 @@ Allowances::Figures Allowances::Allow(std::size_t measure, const Population& pop
   const Distribution& nation =
       population.national_losses.at(measures_.all()[measure].national_loss);
   double least_figure = 0;  // of the national curve, but for those that are exactly 0
-  for (const double period : population.return_periods) {
-    const double value = nation.ValueAt(1 / period);
-    if (value > 0 && (least_figure == 0 || value < least_figure)) least_figure = value;
+  for (const double rate : band_rates_) {
+    const double value = nation.ValueAt(std::min(rate, population.highest_rate));
+    if (value > 0) least_figure = value;
   }
   Figures figures;
   for (const double rate : band_rates_) {

@@ -24,8 +24,9 @@ struct EstimatedPoints {
 
 class Allowances {
  public:
-  // A point that is solved in full must have no errors. With no return periods, only the annual
-  // averages and each point's national losses count.
+  // A point that is solved in full must have no errors. The default range of return periods is
+  // always provided for, so that asking for others within it changes nothing and needs no new
+  // solve.
   Allowances(const Measures& measures, const std::vector<EstimatedPoints>& pool,
              const std::vector<double>& return_periods, double tolerance);
 

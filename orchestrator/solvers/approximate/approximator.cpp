@@ -222,10 +222,7 @@ class Planner {
       }
     });
     AddSignDoubt(measures_, batches);
-    const RiskSettings& risk = problem_.study.risk;
-    allowances_.emplace(measures_, batches,
-                        risk.kinds.empty() ? std::vector<double>() : risk.return_periods,
-                        tolerance_);
+    allowances_.emplace(measures_, batches, problem_.study.risk.return_periods, tolerance_);
     strains_.resize(pool_.size());
     ForEachInParallel(batches.size(), [&](std::size_t batch) {
       const std::vector<double> strains = Strains(batches[batch]);
