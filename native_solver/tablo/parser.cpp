@@ -118,7 +118,8 @@ void StatementParser::ParseText(const SourceText& source, bool extra) {
       ParseStatement(extra);
     });
     if (parsed) continue;
-    const bool declares = !keyword_found || keyword_->group == Keyword::Group::kDeclaration ||
+    const bool declares = !keyword_found || keyword_ == nullptr ||
+                          keyword_->group == Keyword::Group::kDeclaration ||
                           keyword_->group == Keyword::Group::kVariables;
     for (const Token& token : cursor.tokens()) {
       if (declares) context_.faulty_names.insert(Lower(token.text));

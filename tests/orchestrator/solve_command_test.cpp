@@ -219,6 +219,9 @@ TEST_CASE("check needs no data, and points at an error") {
   const ProgramResult result = folder.Run({"check", "wrong.tab"});
   CHECK(result.status == 2);
   CHECK_CONTAINS(result.err, "wrong.tab:2:9");
+  // Found by fuzzing: an error in a statement whose keyword does not carry over.
+  folder.Write("wrong.tab", "Variable (levels) A;\nFormula & Equation E_A A = 1 2;\n");
+  CHECK(folder.Run({"check", "wrong.tab"}).status == 2);
 }
 
 }  // namespace
