@@ -29,8 +29,9 @@ bool LooksLikePrice(const std::string& label) {
 
 bool LooksLikeQuantity(const std::string& label) {
   return !LooksLikePrice(label) &&
-         !Mentions(label, {"shift", "tech", "tax", "rate", "ratio", "rent", "augment", "saving",
-                           "productivity", "efficiency", "share", "nominal", "value of"});
+         !Mentions(label,
+                   {"shift", "tech", "tax", "rate", "ratio", "rent", "augment", "saving",
+                    "productivity", "efficiency", "share", "nominal", "value of", "expenditure"});
 }
 
 bool HoldsAll(const ModelSet& set, const std::vector<TableName>& names) {
