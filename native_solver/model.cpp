@@ -8,6 +8,7 @@ namespace aftershock::native_solver {
 
 Model::Model(const ModelSource& source, const DataOptions& data) {
   auto database = std::make_shared<Database>(ParseModel(source), data);
+  if (database->program.unsolvable) throw InputError(*database->program.unsolvable);
   RunFirstPass(*database);
   database_ = std::move(database);
 }

@@ -173,10 +173,13 @@ void DataFiles::CheckShape(const Header& array, const Read& read, Position posit
   }
   const DataOptions& options = database_.options;
   const auto report = [&](Severity severity, const std::string& difference) {
-    const std::string message = position.Describe(fmt::format(
-        "{} {}; data are never reordered to fit (see check-on-read)", where, difference));
-    ReportCheck(severity, {}, Location(*position.source, position.offset) + ":", message,
-                database_.program.warnings);
+    const std::string place = Location(*position.source, position.offset) + ":";
+    const std::string message =
+        severity == Severity::kFail
+            ? position.Describe(fmt::format(
+                  "{} {}; data are never reordered to fit (see check-on-read)", where, difference))
+            : fmt::format("{} {} {}", place, where, difference);
+    ReportCheck(severity, {}, place, message, database_.program.warnings);
   };
   if (!array.coefficient.empty() && !SameLabel(array.coefficient, name)) {
     report(options.coefficient_names, fmt::format("is of {}, not {}", array.coefficient, name));

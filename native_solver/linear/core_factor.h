@@ -26,8 +26,25 @@ class CoreFactor {
   std::vector<double> weights;
 };
 
-// Forms the core's matrix by sweeps, and factorises it as a dense one.
-std::unique_ptr<CoreFactor> FactorDense(const Plan& plan, const Coefficients& coefficients);
+// Core unknowns and equations, by their positions in the core. An unknown that reaches one equation
+// only, as in a pair of equations that feeds nothing back, stands apart with it.
+struct CoreSplit {
+  struct Single {
+    Id column = 0;
+    Id row = 0;
+    double response = 0;
+  };
+  std::vector<Single> singles;
+  std::vector<Id> columns;
+  std::vector<Id> rows;
+};
+
+CoreSplit SplitCore(const Plan& plan, const Coefficients& coefficients);
+
+// Forms the core's matrix by sweeps, and factorises it as a dense one. How the others move the
+// singles is left out, for the iteration to find.
+std::unique_ptr<CoreFactor> FactorDense(const Plan& plan, const Coefficients& coefficients,
+                                        CoreSplit split);
 
 // Factorises the core together with its loop. For a large core that is made of small pieces.
 std::unique_ptr<CoreFactor> FactorSparse(const Plan& plan, const Coefficients& coefficients);

@@ -16,9 +16,13 @@ constexpr double kSingularCondition = 1e-14;
 
 class DenseFactor : public CoreFactor {
  public:
-  DenseFactor(const Plan& plan, const Coefficients& coefficients)
-      : row_scales_(plan.core_size()), column_scales_(plan.core_size()) {
-    if (plan.core_size() == 0) return;
+  DenseFactor(const Plan& plan, const Coefficients& coefficients, CoreSplit split)
+      : split_(std::move(split)),
+        size_(static_cast<Id>(split_.columns.size())),
+        row_scales_(size_),
+        column_scales_(size_) {
+    weights.assign(plan.core_size(), 1);
+    if (size_ == 0) return;
     // Eigen's blocking, and so its rounding, would otherwise depend on the processor's caches.
     [[maybe_unused]] static const bool fixed =
         (Eigen::setCpuCacheSizes(32 << 10, 512 << 10, 8 << 20), true);
@@ -31,20 +35,26 @@ class DenseFactor : public CoreFactor {
 
     std::vector<double> sorted(column_scales_.begin(), column_scales_.end());
     std::sort(sorted.begin(), sorted.end());
-    for (const double scale : column_scales_) weights.push_back(sorted[sorted.size() / 2] / scale);
+    for (Id i = 0; i < size_; ++i)
+      weights[split_.columns[i]] = sorted[size_ / 2] / column_scales_[i];
   }
 
   void Solve(std::span<double> vector) const override {
-    Eigen::Map<Eigen::VectorXd> values(vector.data(), row_scales_.size());
-    const Eigen::VectorXd solution = lu_.solve(values.cwiseProduct(row_scales_));
-    values = solution.cwiseProduct(column_scales_);
+    const std::vector<double> errors(vector.begin(), vector.end());
+    for (const auto& [column, row, response] : split_.singles)
+      vector[column] = errors[row] / response;
+    if (size_ == 0) return;
+    Eigen::VectorXd scaled(size_);
+    for (Id i = 0; i < size_; ++i) scaled[i] = errors[split_.rows[i]] * row_scales_[i];
+    const Eigen::VectorXd solution = lu_.solve(scaled);
+    for (Id i = 0; i < size_; ++i) vector[split_.columns[i]] = solution[i] * column_scales_[i];
   }
 
  private:
   void ScaleRows(const Plan& plan, const Coefficients& coefficients) {
     const Id loop_slot = plan.first_row_slot() + plan.loop.first_row;
-    for (Id i = 0; i < plan.core_size(); ++i) {
-      const Id row = plan.errors.first_row + i;
+    for (Id i = 0; i < size_; ++i) {
+      const Id row = plan.errors.first_row + split_.rows[i];
       double largest = 0;
       for (Id entry = plan.row_starts[row]; entry < plan.row_starts[row + 1]; ++entry) {
         const Id slot = plan.slots[entry];
@@ -60,16 +70,16 @@ class DenseFactor : public CoreFactor {
   // cancels to rounding noise stays small, and shows as singular.
   void FormBlock(const Plan& plan, const Coefficients& coefficients, Id first, double* x,
                  Eigen::MatrixXd& matrix) {
-    const Id width = std::min<Id>(kBlockWidth, plan.core_size() - first);
+    const Id width = std::min<Id>(kBlockWidth, size_ - first);
     const auto unit = [&](Id i) -> double& {
-      return x[(plan.first_core_slot() + first + i) * kBlockWidth + i];
+      return x[(plan.first_core_slot() + split_.columns[first + i]) * kBlockWidth + i];
     };
     for (Id i = 0; i < width; ++i) unit(i) = 1;
     SweepBlock(plan, plan.loop, coefficients, x);
     using Block = Eigen::Array<double, kBlockWidth, 1>;
     Block largest = Block::Zero();
-    for (Id k = 0; k < plan.core_size(); ++k) {
-      const Id row = plan.errors.first_row + k;
+    for (Id k = 0; k < size_; ++k) {
+      const Id row = plan.errors.first_row + split_.rows[k];
       Block sum = Block::Zero();
       Block size = Block::Zero();
       for (Id entry = plan.row_starts[row]; entry < plan.row_starts[row + 1]; ++entry) {
@@ -89,8 +99,8 @@ class DenseFactor : public CoreFactor {
   }
 
   Eigen::MatrixXd Form(const Plan& plan, const Coefficients& coefficients) {
-    Eigen::MatrixXd matrix(plan.core_size(), plan.core_size());
-    const Id blocks = (plan.core_size() + kBlockWidth - 1) / kBlockWidth;
+    Eigen::MatrixXd matrix(size_, size_);
+    const Id blocks = (size_ + kBlockWidth - 1) / kBlockWidth;
     const std::size_t slots = plan.first_row_slot() + plan.errors.first_row;
     tbb::this_task_arena::isolate([&] {
       tbb::parallel_for(
@@ -114,12 +124,16 @@ class DenseFactor : public CoreFactor {
     lu_.compute(matrix);
     const Eigen::VectorXd right = lu_.solve(generic);
     const Eigen::VectorXd left = lu_.transpose().solve(generic);
-    for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
-      free_direction.push_back(right[i] * column_scales_[i]);
-      redundant_combination.push_back(left[i] * row_scales_[i]);
+    free_direction.resize(weights.size());
+    redundant_combination.resize(weights.size());
+    for (Id i = 0; i < size_; ++i) {
+      free_direction[split_.columns[i]] = right[i] * column_scales_[i];
+      redundant_combination[split_.rows[i]] = left[i] * row_scales_[i];
     }
   }
 
+  CoreSplit split_;
+  Id size_;
   Eigen::VectorXd row_scales_;
   Eigen::VectorXd column_scales_;
   Eigen::PartialPivLU<Eigen::MatrixXd> lu_;
@@ -127,8 +141,9 @@ class DenseFactor : public CoreFactor {
 
 }  // namespace
 
-std::unique_ptr<CoreFactor> FactorDense(const Plan& plan, const Coefficients& coefficients) {
-  return std::make_unique<DenseFactor>(plan, coefficients);
+std::unique_ptr<CoreFactor> FactorDense(const Plan& plan, const Coefficients& coefficients,
+                                        CoreSplit split) {
+  return std::make_unique<DenseFactor>(plan, coefficients, std::move(split));
 }
 
 }  // namespace aftershock::native_solver

@@ -24,12 +24,14 @@ std::shared_ptr<const CoreFactor> FactorCore(const Plan& plan, const Coefficient
   // A dense core is worth its square while that is not far above the size of the sweep.
   constexpr double kAlwaysDense = 2000;
   constexpr double kDenseRatio = 30;
-  const double size = plan.core_size();
+  CoreSplit split = SplitCore(plan, coefficients);
+  const auto size = static_cast<double>(split.columns.size());
   const double entries =
       plan.row_starts[plan.after.first_row] - plan.row_starts[plan.loop.first_row];
   const bool dense = size <= kAlwaysDense ||
                      (size * size <= kDenseRatio * entries && size * size <= kArraySizeLimit);
-  return dense ? FactorDense(plan, coefficients) : FactorSparse(plan, coefficients);
+  return dense ? FactorDense(plan, coefficients, std::move(split))
+               : FactorSparse(plan, coefficients);
 }
 
 }  // namespace

@@ -17,8 +17,9 @@ CoefficientId StatementParser::DeclareCoefficientNamed(Coefficient coefficient,
 }
 
 void StatementParser::ParseCoefficient() {
-  const Qualifiers qualifiers = ReadQualifiers("real integer parameter non_parameter ge gt le lt");
+  Qualifiers qualifiers = ReadQualifiers("real integer parameter non_parameter ge gt le lt");
   const Quantifiers quantifiers = expressions_->ParseQuantifiers();
+  qualifiers.Read(program_, *expressions_, *cursor_);
   const Token& name = cursor_->ExpectName("the coefficient's name");
   const bool integer = qualifiers.Choose("integer", "real", false);
   DeclareCoefficientNamed({.name = name.str(),
@@ -78,10 +79,11 @@ void StatementParser::LinkOriginalLevel(VariableId id) {
 }
 
 void StatementParser::ParseVariable() {
-  const Qualifiers qualifiers = ReadQualifiers(
+  Qualifiers qualifiers = ReadQualifiers(
       "linear levels percent_change change orig_level linear_name linear_var no_split vpqtype "
       "ge gt le lt");
   const Quantifiers quantifiers = expressions_->ParseQuantifiers();
+  qualifiers.Read(program_, *expressions_, *cursor_);
   const Token& name = cursor_->ExpectName("the variable's name");
   Variable variable{.name = name.str(),
                     .label = cursor_->label(),

@@ -70,6 +70,13 @@ void StatementParser::ParseEquation() {
   const ExpressionPtr right = expressions_->ParseSide();
   cursor_->ExpectEnd();
   if (!qualifiers.Choose("levels", "linear", defaults_.levels_equations)) {
+    // Models written for other solvers have "x = COEFFICIENT". The rest of them can be checked.
+    if (!right->has_variable && !CoefficientsIn(right).empty() && !IsZero(*right)) {
+      const char* message = "this side has no variable, so the model cannot be solved as it stands";
+      program_.Warn(right->position, message);
+      program_.unsolvable = right->position.Describe(message);
+      return AddEquation(name, quantifiers, left);
+    }
     return AddEquation(name, quantifiers, Apply(Operator::kSubtract, left, right));
   }
   if (qualifiers.Choose("add_homotopy", "not_add_homotopy", !defaults_.homotopy.empty())) {

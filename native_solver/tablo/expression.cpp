@@ -69,6 +69,14 @@ ExpressionPtr MakeReduction(Operator op, IndexId index, const ExpressionPtr& bod
                .operands = {body}});
 }
 
+bool IsZero(const Expression& expression) {
+  if (expression.Is(Operator::kIf)) return IsZero(*expression.operands[1]);
+  if (expression.Is(Operator::kMultiply)) {
+    return IsZero(*expression.operands[0]) || IsZero(*expression.operands[1]);
+  }
+  return expression.IsNumber(0);
+}
+
 double NeutralValue(Operator reduction) {
   // Results are written in single precision, so "huge" must fit there.
   constexpr double kHuge = std::numeric_limits<float>::max();

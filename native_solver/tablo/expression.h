@@ -87,6 +87,9 @@ ExpressionPtr MakeIf(const ExpressionPtr& condition, const ExpressionPtr& value,
 ExpressionPtr MakeReduction(Operator op, IndexId index, const ExpressionPtr& body,
                             std::optional<Position> position = {});
 
+// Whether it is zero by its form alone, as 0 and 0*A are.
+bool IsZero(const Expression& expression);
+
 // What a reduction over nothing gives.
 double NeutralValue(Operator reduction);
 

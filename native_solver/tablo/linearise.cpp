@@ -12,14 +12,6 @@ namespace {
 using Kind = Expression::Kind;
 using Wrapper = std::function<ExpressionPtr(const ExpressionPtr&)>;
 
-bool IsZero(const Expression& expression) {
-  if (expression.Is(Operator::kIf)) return IsZero(*expression.operands[1]);
-  if (expression.Is(Operator::kMultiply)) {
-    return IsZero(*expression.operands[0]) || IsZero(*expression.operands[1]);
-  }
-  return expression.IsNumber(0);
-}
-
 // Terms that shared a coefficient go on sharing it, so that it is computed once.
 std::vector<Term> Wrap(std::vector<Term> terms, const Wrapper& wrap) {
   std::map<ExpressionPtr, ExpressionPtr> wrapped;

@@ -256,14 +256,16 @@ void StatementParser::Finish() {
   // A levels variable with no starting level is not needed in levels.
   std::erase_if(program_.updates, [this](const Update& update) {
     const CoefficientTraits& traits = program_.coefficient_traits[update.target->id];
-    return traits.twin && !traits.assigned;
+    if (!traits.assigned_initially && !traits.twin) {
+      program_.Warn(update.target->position,
+                    "this update has no effect: only what is READ or set by FORMULA (INITIAL) "
+                    "keeps its values from one step to the next");
+    }
+    return !traits.assigned_initially;
   });
   for (const Update& update : program_.updates) {
     program_.coefficients[update.target->id].updated = true;
     Attempt([&] {
-      if (!program_.coefficient_traits[update.target->id].assigned_initially) {
-        update.target->position.Fail("only what is READ or set by FORMULA (INITIAL) is updated");
-      }
       RequireValues(update.value);
       RequireValues(update.quantifiers.condition);
     });

@@ -62,6 +62,7 @@ class Program {
   std::vector<Complementarity> complementarities;
   std::optional<VariableId> complementarity_driver;
   std::vector<std::string> warnings;
+  std::optional<std::string> unsolvable;  // why, for a model that can only be checked
 
   // Throws InputError if the name is taken.
   void Declare(SymbolKind kind, std::string_view name, std::size_t id, Position position);

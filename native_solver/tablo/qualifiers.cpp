@@ -67,10 +67,14 @@ FileHeader ParseFileHeader(const Program& program, ExpressionParser& expressions
 
 Qualifiers::Qualifiers(const Program& program, ExpressionParser& expressions, Cursor& cursor,
                        std::string_view allowed, bool expression_follows)
-    : position_(cursor.Peek().position) {
-  const std::vector<std::string> legal = SplitWords(allowed);
-  const auto is_legal = [&legal](const Token& token) {
-    return std::find(legal.begin(), legal.end(), QualifierWord(token)) != legal.end();
+    : position_(cursor.Peek().position), legal_(SplitWords(allowed)) {
+  Read(program, expressions, cursor, expression_follows);
+}
+
+void Qualifiers::Read(const Program& program, ExpressionParser& expressions, Cursor& cursor,
+                      bool expression_follows) {
+  const auto is_legal = [this](const Token& token) {
+    return std::find(legal_.begin(), legal_.end(), QualifierWord(token)) != legal_.end();
   };
   while (cursor.Peek().opens() && !expressions.SeesQuantifier()) {
     if (expression_follows && !is_legal(cursor.Peek(1))) return;
@@ -79,7 +83,7 @@ Qualifiers::Qualifiers(const Program& program, ExpressionParser& expressions, Cu
       const Token& token = cursor.Next();
       if (!is_legal(token)) {
         token.position.Fail(fmt::format("'{}' is not a qualifier of this statement{}", token.text,
-                                        Suggestion(token.text, legal)));
+                                        Suggestion(token.text, legal_)));
       }
       const std::string word = QualifierWord(token);
       words_[word];

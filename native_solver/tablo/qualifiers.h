@@ -25,6 +25,10 @@ class Qualifiers {
   Qualifiers(const Program& program, ExpressionParser& expressions, Cursor& cursor,
              std::string_view allowed, bool expression_follows = false);
 
+  // Reads more of them. Declarations may have some after their quantifiers.
+  void Read(const Program& program, ExpressionParser& expressions, Cursor& cursor,
+            bool expression_follows = false);
+
   bool Has(const std::string& word) const { return words_.contains(word); }
   // Which of two opposite words was given: true for the first.
   bool Choose(const std::string& first, const std::string& second, bool otherwise) const;
@@ -39,6 +43,7 @@ class Qualifiers {
   void ParseValue(Cursor& cursor, const std::string& word);
 
   Position position_;
+  std::vector<std::string> legal_;
   std::map<std::string, std::optional<Token>> words_;
   std::map<std::string, double> limits_;
   std::optional<FileHeader> updated_value_;

@@ -211,7 +211,8 @@ ExpressionPtr ExpressionParser::ParseReference(Quantifiers& quantifiers, bool wh
 ExpressionPtr ExpressionParser::ParseElementOf(SetId set) {
   if (!SeesElement()) return ParseValue();
   const Element element = ParseElement();
-  CheckElement(element, set);
+  // A mapping may take its values from a larger set. The data then decide whether they fit.
+  if (element.sets.empty()) CheckElement(element, set);
   return MakeReference(Expression::Kind::kPosition, set, {element.argument},
                        element.argument.position);
 }
