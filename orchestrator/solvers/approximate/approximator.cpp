@@ -80,6 +80,7 @@ class Planner {
   // For each event, which of its points are approximated.
   std::vector<std::vector<bool>> Coverage() const {
     std::vector<std::vector<bool>> covered;
+    covered.reserve(problem_.events.events.size());
     for (const Event& event : problem_.events.events) {
       covered.emplace_back(problem_.sampler.PointCount(event));
     }

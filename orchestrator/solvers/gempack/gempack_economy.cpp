@@ -97,6 +97,7 @@ class GempackEconomy : public Economy {
 
   std::vector<ModelInput> inputs() const override {
     std::vector<ModelInput> inputs;
+    inputs.reserve(files_.sources.size() + files_.inputs.size());
     for (const std::filesystem::path& source : files_.sources) {
       inputs.push_back({inputs.empty() ? "model" : Lower(source.filename().string()), source});
     }
