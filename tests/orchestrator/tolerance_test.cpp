@@ -27,6 +27,7 @@ std::vector<double> SmoothResponse(const std::vector<double>& capital) {
   double economy = 0;
   for (const double ratio : capital) economy += ratio / kCells;
   std::vector<double> output;
+  output.reserve(kCells);
   for (std::size_t i = 0; i < kCells; ++i) {
     output.push_back(std::pow(economy, 0.3) * std::pow(capital[(i + 2) % kCells], -0.08) /
                      (0.6 + 0.4 / capital[i]));
