@@ -8,9 +8,10 @@ aftershock_target(native_solver)
 target_include_directories(native_solver SYSTEM PRIVATE ${KLU_INCLUDE_DIR})
 target_link_libraries(native_solver
   PUBLIC har_io
-  PRIVATE fmt::fmt TBB::tbb $<BUILD_INTERFACE:Eigen3::Eigen> ${KLU_LIBRARY} ${BTF_LIBRARY})
+  PRIVATE fmt::fmt TBB::tbb ${KLU_LIBRARY} ${BTF_LIBRARY})
 if(NOT MSVC)
   # The hot loops. Nothing reads floating-point traps, and allowing for them blocks vectorising.
-  set_source_files_properties(evaluate/routine.cpp linear/sweep.cpp stepping/vectors.cpp
+  set_source_files_properties(evaluate/routine.cpp linear/dense_lu.cpp linear/sweep.cpp
+    stepping/vectors.cpp
     PROPERTIES COMPILE_OPTIONS "$<$<NOT:$<CONFIG:Debug>>:-O3>;-fno-trapping-math")
 endif()

@@ -2,58 +2,55 @@
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
-#include <Eigen/LU>
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "native_solver/linear/core_factor.h"
+#include "native_solver/linear/dense_lu.h"
 
 namespace aftershock::native_solver {
 namespace {
 
-// Below this reciprocal condition number, rounding alone could make the matrix singular.
-constexpr double kSingularCondition = 1e-14;
+// The scaled matrix has entries of about 1. If it magnifies an ordinary vector this much, rounding
+// alone could make it singular.
+constexpr double kSingularGrowth = 1e13;
 
 class DenseFactor : public CoreFactor {
  public:
   DenseFactor(const Plan& plan, const Coefficients& coefficients, CoreSplit split)
       : split_(std::move(split)),
-        size_(static_cast<Id>(split_.columns.size())),
+        size_(split_.columns.size()),
         row_scales_(size_),
         column_scales_(size_) {
     weights.assign(plan.core_size(), 1);
     if (size_ == 0) return;
-    // Eigen's blocking, and so its rounding, would otherwise depend on the processor's caches.
-    [[maybe_unused]] static const bool fixed =
-        (Eigen::setCpuCacheSizes(32 << 10, 512 << 10, 8 << 20), true);
     ScaleRows(plan, coefficients);
-    Eigen::MatrixXd matrix = Form(plan, coefficients);
-    lu_.compute(matrix);
-    const double smallest_pivot = lu_.matrixLU().diagonal().cwiseAbs().minCoeff();
-    singular = !(smallest_pivot > kSingularCondition) || !(lu_.rcond() > kSingularCondition);
-    if (singular) FindNullVectors(matrix);
-
-    std::vector<double> sorted(column_scales_.begin(), column_scales_.end());
+    lu_ = DenseLu(Form(plan, coefficients), size_, 1e-18);
+    TestSingular();
+    std::vector<double> sorted = column_scales_;
     std::sort(sorted.begin(), sorted.end());
-    for (Id i = 0; i < size_; ++i)
+    for (std::size_t i = 0; i < size_; ++i) {
       weights[split_.columns[i]] = sorted[size_ / 2] / column_scales_[i];
+    }
   }
 
   void Solve(std::span<double> vector) const override {
     const std::vector<double> errors(vector.begin(), vector.end());
-    for (const auto& [column, row, response] : split_.singles)
+    for (const auto& [column, row, response] : split_.singles) {
       vector[column] = errors[row] / response;
-    if (size_ == 0) return;
-    Eigen::VectorXd scaled(size_);
-    for (Id i = 0; i < size_; ++i) scaled[i] = errors[split_.rows[i]] * row_scales_[i];
-    const Eigen::VectorXd solution = lu_.solve(scaled);
-    for (Id i = 0; i < size_; ++i) vector[split_.columns[i]] = solution[i] * column_scales_[i];
+    }
+    std::vector<double> scaled(size_);
+    for (std::size_t i = 0; i < size_; ++i) scaled[i] = errors[split_.rows[i]] * row_scales_[i];
+    lu_.Solve(scaled);
+    for (std::size_t i = 0; i < size_; ++i)
+      vector[split_.columns[i]] = scaled[i] * column_scales_[i];
   }
 
  private:
   void ScaleRows(const Plan& plan, const Coefficients& coefficients) {
     const Id loop_slot = plan.first_row_slot() + plan.loop.first_row;
-    for (Id i = 0; i < size_; ++i) {
+    for (std::size_t i = 0; i < size_; ++i) {
       const Id row = plan.errors.first_row + split_.rows[i];
       double largest = 0;
       for (Id entry = plan.row_starts[row]; entry < plan.row_starts[row + 1]; ++entry) {
@@ -68,47 +65,51 @@ class DenseFactor : public CoreFactor {
 
   // A column is scaled by the size of the terms that make it up, not by their sum. So one that
   // cancels to rounding noise stays small, and shows as singular.
-  void FormBlock(const Plan& plan, const Coefficients& coefficients, Id first, double* x,
-                 Eigen::MatrixXd& matrix) {
-    const Id width = std::min<Id>(kBlockWidth, size_ - first);
-    const auto unit = [&](Id i) -> double& {
+  void FormBlock(const Plan& plan, const Coefficients& coefficients, std::size_t first, double* x,
+                 double* matrix) {
+    using Block = std::array<double, kBlockWidth>;
+    const std::size_t width = std::min(kBlockWidth, size_ - first);
+    const auto unit = [&](std::size_t i) -> double& {
       return x[(plan.first_core_slot() + split_.columns[first + i]) * kBlockWidth + i];
     };
-    for (Id i = 0; i < width; ++i) unit(i) = 1;
+    for (std::size_t i = 0; i < width; ++i) unit(i) = 1;
     SweepBlock(plan, plan.loop, coefficients, x);
-    using Block = Eigen::Array<double, kBlockWidth, 1>;
-    Block largest = Block::Zero();
-    for (Id k = 0; k < size_; ++k) {
+    Block largest{};
+    for (std::size_t k = 0; k < size_; ++k) {
       const Id row = plan.errors.first_row + split_.rows[k];
-      Block sum = Block::Zero();
-      Block size = Block::Zero();
+      Block sum{};
+      Block size{};
       for (Id entry = plan.row_starts[row]; entry < plan.row_starts[row + 1]; ++entry) {
-        const Block term = coefficients.entries()[entry] *
-                           Eigen::Map<const Block>(x + plan.slots[entry] * kBlockWidth);
-        sum -= term;
-        size += term.abs();
+        const double value = coefficients.entries()[entry] * row_scales_[k];
+        const double* input = x + plan.slots[entry] * kBlockWidth;
+        for (std::size_t i = 0; i < kBlockWidth; ++i) {
+          sum[i] -= value * input[i];
+          size[i] += std::abs(value * input[i]);
+        }
       }
-      largest = largest.max(size * row_scales_[k]);
-      for (Id i = 0; i < width; ++i) matrix(k, first + i) = sum[i] * row_scales_[k];
+      for (std::size_t i = 0; i < width; ++i) {
+        largest[i] = std::max(largest[i], size[i]);
+        matrix[(first + i) * size_ + k] = sum[i];
+      }
     }
-    for (Id i = 0; i < width; ++i) {
+    for (std::size_t i = 0; i < width; ++i) {
       unit(i) = 0;
-      column_scales_[first + i] = largest[i] > 0 ? 1 / largest[i] : 1;
-      matrix.col(first + i) *= column_scales_[first + i];
+      const double scale = column_scales_[first + i] = largest[i] > 0 ? 1 / largest[i] : 1;
+      for (double& value : std::span(matrix + (first + i) * size_, size_)) value *= scale;
     }
   }
 
-  Eigen::MatrixXd Form(const Plan& plan, const Coefficients& coefficients) {
-    Eigen::MatrixXd matrix(size_, size_);
-    const Id blocks = (size_ + kBlockWidth - 1) / kBlockWidth;
+  std::vector<double> Form(const Plan& plan, const Coefficients& coefficients) {
+    std::vector<double> matrix(size_ * size_);
+    const std::size_t blocks = (size_ + kBlockWidth - 1) / kBlockWidth;
     const std::size_t slots = plan.first_row_slot() + plan.errors.first_row;
     tbb::this_task_arena::isolate([&] {
       tbb::parallel_for(
-          tbb::blocked_range<Id>(0, blocks),
-          [&](const tbb::blocked_range<Id>& part) {
+          tbb::blocked_range<std::size_t>(0, blocks),
+          [&](const tbb::blocked_range<std::size_t>& part) {
             std::vector<double> x(slots * kBlockWidth);
-            for (Id block = part.begin(); block != part.end(); ++block) {
-              FormBlock(plan, coefficients, block * kBlockWidth, x.data(), matrix);
+            for (std::size_t block = part.begin(); block != part.end(); ++block) {
+              FormBlock(plan, coefficients, block * kBlockWidth, x.data(), matrix.data());
             }
           },
           tbb::static_partitioner());
@@ -116,27 +117,29 @@ class DenseFactor : public CoreFactor {
     return matrix;
   }
 
-  // Inverse iteration: the solution of a nearly singular system is all null vector.
-  void FindNullVectors(Eigen::MatrixXd& matrix) {
-    const Eigen::VectorXd generic =
-        Eigen::VectorXd::LinSpaced(matrix.rows(), 1, 100).array().sin() + 2;
-    matrix.diagonal() += 1e-12 * generic;
-    lu_.compute(matrix);
-    const Eigen::VectorXd right = lu_.solve(generic);
-    const Eigen::VectorXd left = lu_.transpose().solve(generic);
+  // Inverse iteration: the solution of a nearly singular system is huge, and all null vector.
+  void TestSingular() {
+    std::vector<double> right(size_);
+    for (std::size_t i = 0; i < size_; ++i) right[i] = 2 + std::sin(static_cast<double>(i));
+    std::vector<double> left = right;
+    lu_.Solve(right);
+    singular = !std::all_of(right.begin(), right.end(),
+                            [](double x) { return std::abs(x) < kSingularGrowth; });
+    if (!singular) return;
+    lu_.SolveTransposed(left);
     free_direction.resize(weights.size());
     redundant_combination.resize(weights.size());
-    for (Id i = 0; i < size_; ++i) {
+    for (std::size_t i = 0; i < size_; ++i) {
       free_direction[split_.columns[i]] = right[i] * column_scales_[i];
       redundant_combination[split_.rows[i]] = left[i] * row_scales_[i];
     }
   }
 
   CoreSplit split_;
-  Id size_;
-  Eigen::VectorXd row_scales_;
-  Eigen::VectorXd column_scales_;
-  Eigen::PartialPivLU<Eigen::MatrixXd> lu_;
+  std::size_t size_;
+  std::vector<double> row_scales_;
+  std::vector<double> column_scales_;
+  DenseLu lu_;
 };
 
 }  // namespace

@@ -23,7 +23,7 @@ double Dot(const double* left, const double* right, std::size_t size) {
 std::shared_ptr<const CoreFactor> FactorCore(const Plan& plan, const Coefficients& coefficients) {
   // A dense core is worth its square while that is not far above the size of the sweep.
   constexpr double kAlwaysDense = 2000;
-  constexpr double kDenseRatio = 30;
+  constexpr double kDenseRatio = 200;
   CoreSplit split = SplitCore(plan, coefficients);
   const auto size = static_cast<double>(split.columns.size());
   const double entries =
