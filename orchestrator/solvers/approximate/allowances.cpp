@@ -137,7 +137,9 @@ Allowances::Figures Allowances::Allow(std::size_t measure, const Population& pop
     if (value > 0) least_figure = value;
   }
   Figures figures;
+  std::vector<double> lowest;
   for (const double rate : band_rates_) {
+    lowest.push_back(own.ValueAt(std::min(rate, population.highest_rate)));
     // Halved, because a few points give only a rough curve.
     figures.bands.push_back(
         {rate / 2, kNationalShare / 2 * std::max(nation.ValueAt(rate), least_figure)});
@@ -160,8 +162,10 @@ Allowances::Figures Allowances::Allow(std::size_t measure, const Population& pop
       const std::size_t band = figures.band_of_size[SizeClass(value)];
       if (band == errors.size()) continue;
       errors[band].Add(points[i].rate * error, count);
-      scales[band] += points[i].rate * points[i].stands_for *
-                      std::max<double>(value, figures.bands[band].least_scale);
+      // A band's figure may be as low as its smallest value. The first band's is also a tail mean.
+      const double scale = band == 0 ? value : lowest[band];
+      scales[band] +=
+          points[i].rate * points[i].stands_for * std::max(scale, figures.bands[band].least_scale);
     }
   }
   figures.average_limit =
