@@ -4,6 +4,7 @@
 #include <map>
 
 #include "har_io/coefficient_file.h"
+#include "har_io/comparison.h"
 #include "har_io/files.h"
 #include "har_io/solution_file.h"
 #include "har_io/split.h"
@@ -116,6 +117,22 @@ TEST_CASE("GTAP-E verifies by Johansen with a parameter, and with automatic accu
   CheckSameData("gtape/cresult20.upd", output / "cresult20.upd", "1e-5");
   CheckVerifies("gtape/iecoal10.sl4", output);
   CheckSameData("gtape/iecoal10.upd", output / "gdata.upd", "1e-5");
+}
+
+TEST_CASE("TERM verifies, with its updated data and summary") {
+  if (!Available({GempackPath("term")})) return;
+  const TemporaryFolder output;
+  CheckVerifies("term/test.sl4", output);
+  CheckSameData("term/term.upd", output / "term.upd", "1e-5");
+  for (const har_io::Difference& each :
+       har_io::CompareHeaders(har_io::ReadHeaderArrayFile(GempackPath("term/termsum.har")),
+                              har_io::ReadHeaderArrayFile(output / "termsum.har"))) {
+    CAPTURE(each.name);
+    // These check that large totals balance, so in GEMPACK they are mostly its own rounding.
+    const bool residual =
+        each.name.starts_with("CHK") || each.name == "CDST" || each.name == "SMAB";
+    CHECK(each.size < (residual ? 1e-2 : 1e-5));
+  }
 }
 
 TEST_CASE("GTAP 7 agrees with GEMPACK by Gragg's method, with and without extrapolation") {
