@@ -127,6 +127,21 @@ std::vector<double> LinearSolver::Gmres(const std::vector<double>& change, doubl
   return correction;
 }
 
+// Old factors judge the error well only while the equations keep roughly their size, so each is
+// also held against its own terms. `size` is that of the core's solution.
+bool LinearSolver::EquationsHold(double size, double tolerance) const {
+  constexpr double kSlack = 100;
+  const Plan& plan = *factorisation_.plan;
+  for (Id row = plan.errors.first_row; row < plan.after.first_row; ++row) {
+    double terms = 0;
+    for (Id entry = plan.row_starts[row]; entry < plan.row_starts[row + 1]; ++entry) {
+      terms += std::abs(coefficients_.entries()[entry]) * (std::abs(x_[plan.slots[entry]]) + size);
+    }
+    if (!(std::abs(x_[plan.first_row_slot() + row]) <= kSlack * tolerance * terms)) return false;
+  }
+  return true;
+}
+
 // The last sweep always uses the core that is returned, so the error is measured, not estimated.
 bool LinearSolver::Converge(std::vector<double>& core, double floor, double tolerance) {
   const std::vector<double>& weights = factorisation_.core->weights;
@@ -140,7 +155,8 @@ bool LinearSolver::Converge(std::vector<double>& core, double floor, double tole
       squares += std::pow(core[i] * weights[i] - change[i], 2);
     const double target = tolerance * std::max(std::sqrt(squares), floor);
     const double error = std::sqrt(Dot(change.data(), change.data(), change.size()));
-    if (error <= target && std::isfinite(error)) return true;
+    if (error <= target && std::isfinite(error))
+      return EquationsHold(target / tolerance, tolerance);
     if (!(error < previous_error / 2) || sweeps_ > kMostIterations) return false;
     previous_error = error;
     const std::vector<double> correction = Gmres(change, target / 2);

@@ -48,6 +48,7 @@ class LinearSolver {
 
  private:
   bool Converge(std::vector<double>& core, double floor, double tolerance);
+  bool EquationsHold(double size, double tolerance) const;
   // From core values in `x`, to the change in them that the equations' errors stand for.
   void Respond(std::vector<double>& x, std::span<double> change) const;
   std::vector<double> Gmres(const std::vector<double>& change, double target);

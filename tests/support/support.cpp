@@ -119,7 +119,11 @@ fs::path ModelPath(const fs::path& name) {
 
 bool Available(std::initializer_list<fs::path> paths) {
   static const std::map<std::string, std::string> kPublishers = {
-      {"BMCH.tab", "aderocha-github/CGE-BMARIACHILE"}, {"gtap_v70.tab", "mmc00/equilibria"}};
+      {"BMCH.tab", "aderocha-github/CGE-BMARIACHILE"},
+      {"gtap_v70.tab", "mmc00/equilibria"},
+      {"equilibria", "mmc00/equilibria"},
+      {"Auto-GTAP", "andre-barbe/Auto-GTAP"},
+      {"teems", "teemsphere/teems"}};
   for (const fs::path& path : paths) {
     if (fs::exists(path)) continue;
     const auto publisher = kPublishers.find(path.filename().string());
