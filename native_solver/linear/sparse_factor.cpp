@@ -1,6 +1,7 @@
 #include <klu.h>
 
 #include <algorithm>
+#include <cmath>
 #include <new>
 
 #include "native_solver/linear/core_factor.h"
@@ -43,19 +44,27 @@ class SparseFactor : public CoreFactor {
       if (i >= plan.loop.row_count) row_scales_.push_back(scale);
       starts.push_back(static_cast<KluIndex>(values.size()));
     }
+    weights.assign(core_size_, 1);
     klu_l_defaults(&common_);
     common_.tol = 0.1;
     symbolic_ = klu_l_analyze(size_, starts.data(), unknowns.data(), &common_);
-    if (symbolic_ != nullptr) {
+    const auto factorise = [&] {
+      klu_l_free_numeric(&numeric_, &common_);
       numeric_ = klu_l_factor(starts.data(), unknowns.data(), values.data(), symbolic_, &common_);
-    }
-    if (common_.status == KLU_OUT_OF_MEMORY) {
+      return numeric_ != nullptr;
+    };
+    if (symbolic_ == nullptr || (!factorise() && common_.status == KLU_OUT_OF_MEMORY)) {
       klu_l_free_symbolic(&symbolic_, &common_);
       throw std::bad_alloc();
     }
     if (numeric_ != nullptr) klu_l_rcond(symbolic_, numeric_, &common_);
     singular = numeric_ == nullptr || !(common_.rcond > 1e-14);
-    weights.assign(core_size_, 1);
+    if (!singular) return;
+    // Disturbed a little, it has a solution, which is huge and all null vector.
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      values[i] *= 1 + 1e-12 * std::sin(static_cast<double>(i));
+    }
+    if (factorise()) FindNullVectors();
   }
 
   SparseFactor(const SparseFactor&) = delete;
@@ -78,6 +87,18 @@ class SparseFactor : public CoreFactor {
   }
 
  private:
+  void FindNullVectors() {
+    std::vector<double> right(size_);
+    for (Id i = 0; i < size_; ++i) right[i] = 2 + std::sin(i);
+    std::vector<double> left = right;
+    klu_l_tsolve(symbolic_, numeric_, size_, 1, right.data(), &common_);
+    klu_l_solve(symbolic_, numeric_, size_, 1, left.data(), &common_);
+    for (Id i = 0; i < core_size_; ++i) {
+      free_direction.push_back(right[i]);
+      redundant_combination.push_back(left[size_ - core_size_ + i] * row_scales_[i]);
+    }
+  }
+
   Id core_size_;
   Id size_;
   std::vector<double> row_scales_;

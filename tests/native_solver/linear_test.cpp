@@ -109,5 +109,16 @@ TEST_CASE("thousands of small loops around one market are solved") {
   CheckClose(model.Results(model.Solve({{"g", {3}}}), "b"), std::vector<double>(3000, 1.5), 1e-9);
 }
 
+TEST_CASE("one singular loop among thousands is named") {
+  const SmallModel model(R"(
+    Set S size 9000; Coefficient (all,i,S) K(i); Formula (all,i,S) K(i) = 3 - IF($POS(i) = 77, 1);
+    Variable (default = change); Variable (all,i,S) a(i); (all,i,S) b(i); (all,i,S) c(i); g;
+    Equation E1 (all,i,S) a(i) + b(i) + c(i) = g; E2 (all,i,S) a(i) + 2 * b(i) + 4 * c(i) = 0;
+      E3 (all,i,S) K(i) * a(i) + 3 * b(i) + 5 * c(i) = 0;)");
+  const std::string message = model.Solve({{"g", {1}}}).message;
+  CHECK_CONTAINS(message, "b(\"77\")");
+  CHECK_CONTAINS(message, "E3(\"77\")");
+}
+
 }  // namespace
 }  // namespace aftershock::testing
