@@ -155,6 +155,20 @@ TEST_CASE("a tolerance serves Monte Carlo") {
   CHECK(study.CheckTolerance(0.01) < 0.2);
 }
 
+TEST_CASE("a tolerance holds for an event whose national loss is a small remainder") {
+  CatalogueStudy study(800);
+  // Losses come about once in 50 years. There the curve is near 1e-21, and docs/tolerance.md says
+  // that its relative error is not controlled.
+  study.Replace("study.xml", "<curves ", R"(<curves return-periods="100 1000 10000" )");
+  // Small events raise output, and larger ones lower it.
+  study.response = [](const std::vector<double>& capital) {
+    std::vector<double> output = SmoothResponse(capital);
+    for (double& ratio : output) ratio = 1 + (1 - ratio) * (0.1 - std::tanh(1 - ratio));
+    return output;
+  };
+  CHECK(study.CheckTolerance(0.002) < 0.6);
+}
+
 TEST_CASE("a model with a kink gets slower, and stays within the tolerance") {
   CatalogueStudy study(600);
   const double smooth_share = study.CheckTolerance(0.01);

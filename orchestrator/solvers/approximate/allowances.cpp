@@ -79,7 +79,7 @@ struct Distribution {
   std::vector<double> rates = std::vector<double>(kSizeClasses);  // of reaching each size class
 
   Distribution(std::size_t measure, const std::vector<EstimatedPoints>& pool) {
-    for (const auto& [points, estimates] : pool) {
+    for (const auto& [points, estimates, event_errors] : pool) {
       for (std::size_t i = 0; i < points.size(); ++i) {
         const double rate = points[i].rate * points[i].stands_for;
         average += rate * estimates.At(measure, i).value;
@@ -119,7 +119,7 @@ Allowances::Allowances(const Measures& measures, const std::vector<EstimatedPoin
   }
   Population population{.pool = pool, .highest_rate = 1 / *shortest};
   for (const EstimatedPoints& batch : pool) {
-    population.national_strains.push_back(NationalStrains(batch.estimates));
+    population.national_strains.push_back(NationalStrains(batch));
   }
   for (const Measures::Output& output : measures.outputs()) {
     population.national_losses.try_emplace(output.national_loss, output.national_loss, pool);
@@ -153,7 +153,7 @@ Allowances::Figures Allowances::Allow(std::size_t measure, const Population& pop
   std::vector<ErrorSum> errors(figures.bands.size());
   std::vector<double> scales(figures.bands.size());
   for (std::size_t batch = 0; batch < population.pool.size(); ++batch) {
-    const auto& [points, estimates] = population.pool[batch];
+    const auto& [points, estimates, event_errors] = population.pool[batch];
     for (std::size_t i = 0; i < points.size(); ++i) {
       const auto [value, error] = estimates.At(measure, i);
       if (value == 0 && error == 0) continue;
@@ -177,8 +177,10 @@ Allowances::Figures Allowances::Allow(std::size_t measure, const Population& pop
   return figures;
 }
 
-std::vector<double> Allowances::NationalStrains(const Estimates& estimates) const {
-  std::vector<double> strains(estimates.points());
+std::vector<double> Allowances::NationalStrains(const EstimatedPoints& batch) const {
+  const Estimates& estimates = batch.estimates;
+  std::vector<double> strains = batch.event_errors;
+  for (double& strain : strains) strain /= tolerance_;
   for (const Measures::Output& output : measures_.outputs()) {
     for (std::size_t i = 0; i < strains.size(); ++i) {
       const auto [loss, error] = estimates.At(output.national_loss, i);
@@ -190,7 +192,7 @@ std::vector<double> Allowances::NationalStrains(const Estimates& estimates) cons
 }
 
 std::vector<double> Allowances::Strains(const EstimatedPoints& batch) const {
-  std::vector<double> strains = NationalStrains(batch.estimates);
+  std::vector<double> strains = NationalStrains(batch);
   for (std::size_t measure = 0; measure < figures_.size(); ++measure) {
     const Figures& figures = figures_[measure];
     for (std::size_t i = 0; i < strains.size(); ++i) {

@@ -20,6 +20,8 @@ namespace aftershock::approximate {
 struct EstimatedPoints {
   std::span<const StudyPoint> points;
   Estimates estimates;
+  // What each point may add to the relative error of its event's national losses.
+  std::vector<double> event_errors;
 };
 
 class Allowances {
@@ -49,7 +51,7 @@ class Allowances {
   struct Population;
 
   Figures Allow(std::size_t measure, const Population& population) const;
-  std::vector<double> NationalStrains(const Estimates& estimates) const;
+  std::vector<double> NationalStrains(const EstimatedPoints& batch) const;
 
   const Measures& measures_;
   double tolerance_;

@@ -10,9 +10,9 @@
 
 #include "orchestrator/pipeline/parallel.h"
 #include "orchestrator/solvers/approximate/allowances.h"
+#include "orchestrator/solvers/approximate/event_doubt.h"
 #include "orchestrator/solvers/approximate/known_points.h"
 #include "orchestrator/solvers/approximate/self_check.h"
-#include "orchestrator/solvers/approximate/sign_doubt.h"
 
 namespace aftershock::approximate {
 namespace {
@@ -85,9 +85,11 @@ class Planner {
       covered.emplace_back(problem_.sampler.PointCount(event));
     }
     const auto sampled = [](const StudyPoint& point) { return point.stands_for > 1; };
-    if (std::any_of(pool_.begin(), pool_.end(), sampled)) JudgeAllEvents(covered);
+    const bool whole = std::none_of(pool_.begin(), pool_.end(), sampled);
+    if (!whole) JudgeAllEvents(covered);
     for (std::size_t i = 0; i < pool_.size(); ++i) {
-      covered[pool_[i].event][pool_[i].number] = Approximated(i);
+      auto flag = covered[pool_[i].event][pool_[i].number];
+      flag = Approximated(i) && (whole || flag);
     }
     return covered;
   }
@@ -213,7 +215,7 @@ class Planner {
   void JudgePool() {
     std::vector<EstimatedPoints> batches(second_orders_.size());
     ForEachInParallel(batches.size(), [&](std::size_t batch) {
-      auto& [points, estimates] = batches[batch];
+      auto& [points, estimates, event_errors] = batches[batch];
       points = PoolBatch(batch);
       estimates =
           surrogate->Estimate(ShockMatrix(points, shock_count_), second_orders_[batch], caution_);
@@ -222,7 +224,7 @@ class Planner {
         for (std::size_t m = 0; m < measures_.all().size(); ++m) estimates.At(m, i).error = 0;
       }
     });
-    AddSignDoubt(measures_, batches);
+    AddEventDoubt(measures_, batches);
     allowances_.emplace(measures_, batches, problem_.study.risk.return_periods, tolerance_);
     strains_.resize(pool_.size());
     ForEachInParallel(batches.size(), [&](std::size_t batch) {
@@ -302,7 +304,7 @@ class Planner {
             std::span(points).subspan(first, std::min(2 * kBatch, points.size() - first));
         batches.push_back({batch, Estimate(ShockMatrix(batch, shock_count_))});
       }
-      AddSignDoubt(measures_, batches);
+      AddEventDoubt(measures_, batches);
       for (const EstimatedPoints& batch : batches) {
         const std::vector<double> strains = Strains(batch);
         for (std::size_t i = 0; i < strains.size(); ++i) {

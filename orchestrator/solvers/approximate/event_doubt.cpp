@@ -1,0 +1,120 @@
+#include "orchestrator/solvers/approximate/event_doubt.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace aftershock::approximate {
+namespace {
+
+struct PointInBatch {
+  EstimatedPoints* batch;
+  std::size_t position;
+  double weight;  // those of an event add up to 1
+
+  Estimates::Entry& At(std::size_t measure) const { return batch->estimates.At(measure, position); }
+  // A cell's gain is the measure after its loss.
+  double Harm(std::size_t loss) const { return double(At(loss).value) - At(loss + 1).value; }
+  double Error(std::size_t loss) const { return std::max(At(loss).error, At(loss + 1).error); }
+};
+
+using EventInBatches = std::span<const PointInBatch>;
+
+struct MeanHarm {
+  double harm = 0;
+  double mean_error = 0;  // of the points
+  double reach = 0;       // three standard errors of `harm`
+};
+
+MeanHarm MeanOfCell(EventInBatches event, std::size_t loss) {
+  MeanHarm mean;
+  double squares = 0;
+  for (const PointInBatch& point : event) {
+    const double error = point.weight * point.Error(loss);
+    mean.harm += point.weight * point.Harm(loss);
+    mean.mean_error += error;
+    squares += error * error;
+  }
+  mean.reach = 3 * std::sqrt(mean.mean_error * mean.mean_error / 4 + squares);
+  return mean;
+}
+
+void AddSteps(const Measures& measures, const Measures::Cell& cell, const MeanHarm& mean,
+              EventInBatches event) {
+  if (!(std::abs(mean.harm) < mean.reach)) return;
+  double spread = 0;
+  for (const PointInBatch& point : event) {
+    spread += point.weight * std::abs(point.Harm(cell.loss) - mean.harm);
+  }
+  // Half its square is near enough to the tail of a normal error.
+  const double nearness = 1 - std::abs(mean.harm) / mean.reach;
+  const double step = nearness * nearness / 2 * spread / mean.mean_error;
+  for (const PointInBatch& point : event) {
+    for (const std::size_t total : cell.totals) {
+      const double added = step * point.Error(cell.loss) * measures.all()[total].factor;
+      float& error = point.At(total).error;
+      error = float(std::sqrt(double(error) * error + added * added));
+    }
+  }
+}
+
+void AddRemainder(const Measures& measures, std::size_t nation, const std::vector<MeanHarm>& means,
+                  EventInBatches event) {
+  const Measure& measure = measures.all()[nation];
+  double loss = 0;
+  for (const std::size_t cell : measure.cells) loss += std::max(means[cell].harm, 0.0);
+  double scale = 0;  // by which the points are judged on their own
+  for (const PointInBatch& point : event) {
+    scale += point.weight * NationalScale(point.At(nation).value, point.At(nation + 1).value);
+  }
+  if (loss * measure.factor >= 0.75 * scale) return;
+  for (const PointInBatch& point : event) {
+    double error = 0;
+    for (const std::size_t cell : measure.cells) {
+      if (means[cell].harm > -means[cell].reach) error += point.Error(measures.cells()[cell].loss);
+    }
+    if (error == 0) continue;
+    error *= std::min(point.weight * double(event.size()), 1.0);
+    double& relative = point.batch->event_errors[point.position];
+    relative =
+        loss > 0 ? std::max(relative, error / loss) : std::numeric_limits<double>::infinity();
+  }
+}
+
+void JudgeEvent(const Measures& measures, std::vector<PointInBatch>& event) {
+  double rate = 0;
+  for (const PointInBatch& point : event) rate += point.weight;
+  for (PointInBatch& point : event) {
+    point.weight = rate > 0 ? point.weight / rate : 1 / double(event.size());
+  }
+  std::vector<MeanHarm> means;
+  means.reserve(measures.cells().size());
+  for (const Measures::Cell& cell : measures.cells()) {
+    means.push_back(MeanOfCell(event, cell.loss));
+    AddSteps(measures, cell, means.back(), event);
+  }
+  for (const Measures::Output& output : measures.outputs()) {
+    AddRemainder(measures, output.national_loss, means, event);
+  }
+}
+
+}  // namespace
+
+void AddEventDoubt(const Measures& measures, std::span<EstimatedPoints> batches) {
+  std::vector<PointInBatch> event;
+  std::size_t current = 0;
+  for (EstimatedPoints& batch : batches) {
+    batch.event_errors.assign(batch.points.size(), 0);
+    for (std::size_t i = 0; i < batch.points.size(); ++i) {
+      if (batch.points[i].event != current) {
+        JudgeEvent(measures, event);
+        event.clear();
+        current = batch.points[i].event;
+      }
+      event.push_back({&batch, i, batch.points[i].rate});
+    }
+  }
+  JudgeEvent(measures, event);
+}
+
+}  // namespace aftershock::approximate
