@@ -32,10 +32,10 @@ class Planner {
       (!column.from_core ? before : column.to_core ? loop : after).push_back(pivot);
     }
     for (const Id row : tearing_.core_rows) errors.push_back({row, kNone});
-    plan_.before = AddStage(std::move(before));
-    plan_.loop = AddStage(std::move(loop));
-    plan_.errors = AddStage(std::move(errors));
-    plan_.after = AddStage(std::move(after));
+    plan_.before = AddStage(before);
+    plan_.loop = AddStage(loop);
+    plan_.errors = AddStage(errors);
+    plan_.after = AddStage(after);
     for (const Id entry : pivot_entries_) AddNumber(entry);
     for (Id column = 0; column < columns_.size(); ++column) {
       if (needed[column] && columns_[column].slot != kNone) {
@@ -87,7 +87,7 @@ class Planner {
   }
 
   // By level, then by length, then in the model's order: long runs that walk through memory.
-  Plan::Stage AddStage(std::vector<Tearing::Pivot> pivots) {
+  Plan::Stage AddStage(const std::vector<Tearing::Pivot>& pivots) {
     struct Row {
       Id level = 0;
       Id length = 0;

@@ -106,7 +106,9 @@ void Qualifiers::ParseValue(Cursor& cursor, const std::string& word) {
     const Token& digits = cursor.Peek(1);
     cursor.ExpectNumber();
     value.kind = Token::Kind::kNumber;
-    value.text = {value.text.data(), digits.text.data() + digits.text.size()};
+    const std::size_t start = value.position.offset;
+    value.text = std::string_view(value.position.source->text)
+                     .substr(start, digits.position.offset + digits.text.size() - start);
   } else if (value.kind == Token::Kind::kSymbol || value.kind == Token::Kind::kEnd) {
     cursor.Expected("a name or a number");
   } else {
