@@ -61,7 +61,7 @@ def gather(name, sources):
     """A folder with links to these files."""
     for source in sources:
         if not source.exists():
-            raise Skipped(f"{source} is missing; docs/performance.md says where it is published")
+            raise Skipped(f"{source} is missing; docs/benchmarks.md says where it is published")
     folder = WORK / name
     folder.mkdir(parents=True, exist_ok=True)
     for source in sources:
