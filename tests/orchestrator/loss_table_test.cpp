@@ -10,8 +10,8 @@ namespace {
 
 const CellGrid kFarmsAndMills = {{"farm", "mill"}, {"north", "south"}};
 
-const std::string kLossHeadings = "event,region,sector,mean,sd,exposed,frequency\n";
-const std::string kCleanLosses = kLossHeadings +
+const std::string kTableHeadings = "event,region,sector,mean,sd,exposed,frequency\n";
+const std::string kCleanLosses = kTableHeadings +
                                  "2,north,farm,1234.5,100,10000,0.01\n"
                                  "10,south,mill,20,2.5,400,0.002\n"
                                  "2,south,farm,7,0,70,0.01\n";
@@ -88,7 +88,7 @@ TEST_CASE_FIXTURE(LossFiles, "every ordinary form of a loss table gives the clea
       WithEvery(WithEvery(kCleanLosses, "north", " \"NORTH\" "), "mean", "Mean loss (USD)"),
       "Mean loss by event, region and sector\n\n# event, region, sector, mean\n" + kCleanLosses,
       WithEvery(kCleanLosses, "frequency\n", "frequency\n,,,USD,USD,USD,1/year\n"),
-      kCleanLosses + kLossHeadings + "Total,,,1261.5,,10470,\n",
+      kCleanLosses + kTableHeadings + "Total,,,1261.5,,10470,\n",
       "sep=;\n" + semicolons,
       commas,
       WithEvery(WithEvery(commas, "1234", "1.234"), "10000", "10.000"),
@@ -133,7 +133,7 @@ TEST_CASE_FIXTURE(LossFiles, "a faulty row is refused with its line and cause") 
     CHECK_CONTAINS(Error(kCleanLosses + row + "\n"), std::string("losses.csv:5: ") + cause);
   }
   CHECK_CONTAINS(Error(""), "the file is empty");
-  CHECK_CONTAINS(Error(kLossHeadings), "no rows");
+  CHECK_CONTAINS(Error(kTableHeadings), "no rows");
   CHECK_CONTAINS(Error(WithEvery(kCleanLosses, "mean", "damage")), ":1: there is no column 'mean'");
   CHECK_CONTAINS(Error(WithEvery(kCleanLosses, "sd", "Mean")), "two columns have the heading");
   CHECK_CONTAINS(Error(WithEvery(kCleanLosses, "region", "zone")), "no column 'region'");
@@ -142,13 +142,13 @@ TEST_CASE_FIXTURE(LossFiles, "a faulty row is refused with its line and cause") 
 }
 
 TEST_CASE_FIXTURE(LossFiles, "what is ambiguous is refused until the study settles it") {
-  const std::string table = WithEvery(kLossHeadings, ",", ";") + "a;north;farm;1.234;0;5000;1\n";
+  const std::string table = WithEvery(kTableHeadings, ",", ";") + "a;north;farm;1.234;0;5000;1\n";
   CHECK_CONTAINS(Error(table), ":2: '1.234' under 'mean' is ambiguous");
   CHECK(Events(table + "a;north;mill;0,5;0;1;1\n") == "a at 1: 0=1234/0/5000 1=0.5/0/1; ");
   source.format.decimal_mark = '.';
   CHECK(Events(table) == "a at 1: 0=1.234/0/5000; ");
 
-  const std::string cyrillic = kLossHeadings + "\xC1\xE0\xE9\xEA\xE0\xEB,north,farm,1,0,5,1\n";
+  const std::string cyrillic = kTableHeadings + "\xC1\xE0\xE9\xEA\xE0\xEB,north,farm,1,0,5,1\n";
   CHECK_CONTAINS(Error(cyrillic), ":2: the text is neither Unicode nor Western European");
   source.format.encoding = "windows-1251";
   CHECK(Read(cyrillic).events.at(0).id == "Байкал");
@@ -194,7 +194,7 @@ TEST_CASE_FIXTURE(LossFiles, "name maps are read in both layouts") {
 }
 
 TEST_CASE_FIXTURE(LossFiles, "rows that share a cell are merged") {
-  const std::string table = kLossHeadings +
+  const std::string table = kTableHeadings +
                             "a,north,farm,10,3,100,1\na,south,farm,20,4,200,1\n"
                             "b,north,farm,50,0,150,1\nb,south,farm,0,0,250,1\n";
   grid.regions.clear();
