@@ -14,8 +14,8 @@ class CoreFactor {
   virtual ~CoreFactor() = default;
 
   // Replaces errors of the core's equations by the change in its unknowns that would cause them.
-  // It may be called from many threads at once.
-  virtual void Solve(std::span<double> vector) const = 0;
+  // It may be called from many threads at once, each with its own scratch space.
+  virtual void Solve(std::span<double> vector, std::vector<double>& scratch) const = 0;
 
   bool singular = false;
   // If singular, and where known: core values that satisfy the equations without any shock, and

@@ -35,12 +35,14 @@ class DenseFactor : public CoreFactor {
     }
   }
 
-  void Solve(std::span<double> vector) const override {
-    const std::vector<double> errors(vector.begin(), vector.end());
+  void Solve(std::span<double> vector, std::vector<double>& scratch) const override {
+    scratch.resize(vector.size() + size_);
+    const std::span<double> errors = std::span(scratch).first(vector.size());
+    const std::span<double> scaled = std::span(scratch).last(size_);
+    std::ranges::copy(vector, errors.begin());
     for (const auto& [column, row, response] : split_.singles) {
       vector[column] = errors[row] / response;
     }
-    std::vector<double> scaled(size_);
     for (std::size_t i = 0; i < size_; ++i) scaled[i] = errors[split_.rows[i]] * row_scales_[i];
     lu_.Solve(scaled);
     for (std::size_t i = 0; i < size_; ++i)

@@ -24,6 +24,18 @@ AFTERSHOCK_VECTORISED void SubtractMultiple(double* out, const double* values, d
   for (std::size_t i = 0; i < count; ++i) out[i] -= values[i] * factor;
 }
 
+// As SubtractMultiple for kTile columns in turn, with a quarter of the stores.
+AFTERSHOCK_VECTORISED void SubtractMultiples(double* out, const double* columns,
+                                             std::ptrdiff_t stride,
+                                             std::array<double, kTile> factors, std::size_t count) {
+  AFTERSHOCK_INDEPENDENT
+  for (std::size_t i = 0; i < count; ++i) {
+    const double* values = columns + i;
+    out[i] = out[i] - values[0] * factors[0] - values[stride] * factors[1] -
+             values[2 * stride] * factors[2] - values[3 * stride] * factors[3];
+  }
+}
+
 // out -= left * right, for kTile columns of `out` and of `left`. All have the same stride.
 AFTERSHOCK_VECTORISED void SubtractTile(double* out, const double* left, const double* right,
                                         std::size_t stride, std::size_t count) {
@@ -126,11 +138,26 @@ void DenseLu::Update(std::size_t first, std::size_t width, std::size_t from, std
 void DenseLu::Solve(std::span<double> vector) const {
   double* x = vector.data();
   SwapRows(0, size_, x);
-  for (std::size_t k = 0; k < size_; ++k)
-    SubtractMultiple(x + k + 1, Column(k) + k + 1, x[k], size_ - k - 1);
-  for (std::size_t k = size_; k-- > 0;) {
-    x[k] /= Column(k)[k];
-    SubtractMultiple(x, Column(k), x[k], k);
+  const auto stride = static_cast<std::ptrdiff_t>(size_);
+  // Each tile of columns is solved within itself, and then taken from the other rows at once.
+  for (std::size_t first = 0; first < size_; first += kTile) {
+    const std::size_t end = std::min(first + kTile, size_);
+    for (std::size_t k = first; k < end; ++k) {
+      for (std::size_t row = k + 1; row < end; ++row) x[row] -= Column(k)[row] * x[k];
+    }
+    if (end == size_) break;
+    SubtractMultiples(x + end, Column(first) + end, stride,
+                      {x[first], x[first + 1], x[first + 2], x[first + 3]}, size_ - end);
+  }
+  for (std::size_t end = size_; end > 0; end -= kTile) {
+    const std::size_t first = end - std::min(kTile, end);
+    for (std::size_t k = end; k-- > first;) {
+      x[k] /= Column(k)[k];
+      for (std::size_t row = first; row < k; ++row) x[row] -= Column(k)[row] * x[k];
+    }
+    if (first == 0) break;
+    SubtractMultiples(x, Column(end - 1), -stride,
+                      {x[first + 3], x[first + 2], x[first + 1], x[first]}, first);
   }
 }
 

@@ -9,8 +9,6 @@
 namespace aftershock::native_solver {
 namespace {
 
-constexpr std::size_t kMostIterations = 40;
-
 double Dot(const double* left, const double* right, std::size_t size) {
   return std::inner_product(left, left + size, right, 0.0);
 }
@@ -70,61 +68,22 @@ void LinearSolver::Renew(const double* memory) {
   if (!coefficients_.Renew(*factorisation_.plan, memory)) Use(Factorise(system_, memory));
 }
 
-void LinearSolver::Respond(std::vector<double>& x, std::span<double> change) const {
+void LinearSolver::Respond(std::vector<double>& x, std::span<double> change) {
   const Plan& plan = *factorisation_.plan;
   Sweep(plan, plan.loop, coefficients_, x.data());
   Sweep(plan, plan.errors, coefficients_, x.data());
   if (change.empty()) return;
   std::copy_n(&x[plan.first_row_slot() + plan.errors.first_row], change.size(), change.begin());
-  factorisation_.core->Solve(change);
+  factorisation_.core->Solve(change, scratch_);
   for (std::size_t i = 0; i < change.size(); ++i) change[i] *= factorisation_.core->weights[i];
 }
 
-// Returns the correction that explains `change` to within `target`. All vectors are weighted.
-std::vector<double> LinearSolver::Gmres(const std::vector<double>& change, double target) {
-  const std::size_t size = change.size();
+// Both the core's values and the change are weighted.
+void LinearSolver::Probe(std::span<const double> core, std::span<double> change) {
   const std::vector<double>& weights = factorisation_.core->weights;
-  basis_.resize((kMostIterations + 1) * size);
-  std::vector<double> residuals = {std::sqrt(Dot(change.data(), change.data(), size))};
-  for (std::size_t i = 0; i < size; ++i) basis_[i] = change[i] / residuals[0];
-  std::vector<std::vector<double>> triangle;         // by column
-  std::vector<std::pair<double, double>> rotations;  // cosine and sine
-  while (triangle.size() < kMostIterations && std::abs(residuals.back()) > target) {
-    const std::size_t step = triangle.size();
-    double* next = &basis_[(step + 1) * size];
-    for (std::size_t i = 0; i < size; ++i) {
-      probe_[factorisation_.plan->first_core_slot() + i] = basis_[step * size + i] / weights[i];
-    }
-    Respond(probe_, {next, size});
-    ++sweeps_;
-    std::vector<double> column(step + 1);
-    for (std::size_t k = 0; k <= step; ++k) {
-      column[k] = Dot(next, &basis_[k * size], size);
-      for (std::size_t i = 0; i < size; ++i) next[i] -= column[k] * basis_[k * size + i];
-    }
-    const double length = std::sqrt(Dot(next, next, size));
-    for (std::size_t i = 0; i < size && length > 0; ++i) next[i] /= length;
-    for (std::size_t k = 0; k < step; ++k) {
-      const auto [cosine, sine] = rotations[k];
-      const double upper = cosine * column[k] + sine * column[k + 1];
-      column[k + 1] = cosine * column[k + 1] - sine * column[k];
-      column[k] = upper;
-    }
-    const double diagonal = std::hypot(column[step], length);
-    if (!(diagonal > 0)) break;
-    rotations.emplace_back(column[step] / diagonal, length / diagonal);
-    column[step] = diagonal;
-    residuals.push_back(-rotations.back().second * residuals[step]);
-    residuals[step] *= rotations.back().first;
-    triangle.push_back(std::move(column));
-  }
-  std::vector<double> correction(size);
-  for (std::size_t step = triangle.size(); step-- > 0;) {
-    const double amount = residuals[step] / triangle[step][step];
-    for (std::size_t k = 0; k < step; ++k) residuals[k] -= amount * triangle[step][k];
-    for (std::size_t i = 0; i < size; ++i) correction[i] += amount * basis_[step * size + i];
-  }
-  return correction;
+  double* slots = &probe_[factorisation_.plan->first_core_slot()];
+  for (std::size_t i = 0; i < core.size(); ++i) slots[i] = core[i] / weights[i];
+  Respond(probe_, change);
 }
 
 // Old factors judge the error well only while the equations keep roughly their size, so each is
@@ -145,9 +104,11 @@ bool LinearSolver::EquationsHold(double size, double tolerance) const {
 // The last sweep always uses the core that is returned, so the error is measured, not estimated.
 bool LinearSolver::Converge(std::vector<double>& core, double floor, double tolerance) {
   const std::vector<double>& weights = factorisation_.core->weights;
-  std::vector<double> change(core.size());
+  const Gmres::Product probe = [this](auto values, auto result) { Probe(values, result); };
+  std::vector<double>& change = change_;
+  change.resize(core.size());
   double previous_error = HUGE_VAL;
-  for (sweeps_ = 0;; ++sweeps_) {
+  for (std::size_t sweeps = 0;; ++sweeps) {
     std::copy(core.begin(), core.end(), x_.begin() + factorisation_.plan->first_core_slot());
     Respond(x_, change);
     double squares = 0;
@@ -157,10 +118,10 @@ bool LinearSolver::Converge(std::vector<double>& core, double floor, double tole
     const double error = std::sqrt(Dot(change.data(), change.data(), change.size()));
     if (error <= target && std::isfinite(error))
       return EquationsHold(target / tolerance, tolerance);
-    if (!(error < previous_error / 2) || sweeps_ > kMostIterations) return false;
+    if (!(error < previous_error / 2) || sweeps > Gmres::kMostIterations) return false;
     previous_error = error;
-    const std::vector<double> correction = Gmres(change, target / 2);
-    for (std::size_t i = 0; i < core.size(); ++i) core[i] -= correction[i] / weights[i];
+    sweeps += gmres_.Solve(probe, change, target / 2);
+    for (std::size_t i = 0; i < core.size(); ++i) core[i] -= change[i] / weights[i];
   }
 }
 

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "native_solver/linear/core_factor.h"
+#include "native_solver/linear/gmres.h"
 
 namespace aftershock::native_solver {
 
@@ -50,8 +51,8 @@ class LinearSolver {
   bool Converge(std::vector<double>& core, double floor, double tolerance);
   bool EquationsHold(double size, double tolerance) const;
   // From core values in `x`, to the change in them that the equations' errors stand for.
-  void Respond(std::vector<double>& x, std::span<double> change) const;
-  std::vector<double> Gmres(const std::vector<double>& change, double target);
+  void Respond(std::vector<double>& x, std::span<double> change);
+  void Probe(std::span<const double> core, std::span<double> change);
 
   const LinearSystem& system_;
   Factorisation factorisation_;
@@ -59,8 +60,9 @@ class LinearSolver {
   const double* memory_ = nullptr;
   std::vector<double> x_;
   std::vector<double> probe_;  // like x_, but without shocks
-  std::vector<double> basis_;
-  std::size_t sweeps_ = 0;  // in this solve
+  std::vector<double> change_;
+  std::vector<double> scratch_;
+  Gmres gmres_;
   bool plan_changed_ = false;
 };
 

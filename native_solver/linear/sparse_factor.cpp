@@ -74,13 +74,13 @@ class SparseFactor : public CoreFactor {
     klu_l_free_symbolic(&symbolic_, &common_);
   }
 
-  void Solve(std::span<double> vector) const override {
-    std::vector<double> full(size_);
+  void Solve(std::span<double> vector, std::vector<double>& scratch) const override {
+    scratch.assign(2 * std::size_t{size_}, 0);
+    const std::span<double> full = std::span(scratch).first(size_);
     for (Id i = 0; i < core_size_; ++i) full[size_ - core_size_ + i] = -vector[i] * row_scales_[i];
     // KLU keeps its work space with the factors, so each call brings its own.
-    std::vector<double> work(size_);
     klu_l_numeric numeric = *numeric_;
-    numeric.Xwork = work.data();
+    numeric.Xwork = &scratch[size_];
     klu_l_common common = common_;
     klu_l_tsolve(symbolic_, &numeric, size_, 1, full.data(), &common);
     std::copy_n(full.begin(), core_size_, vector.begin());

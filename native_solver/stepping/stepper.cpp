@@ -24,7 +24,7 @@ void Stepper::Begin(const Experiment& experiment, const Momentum& momentum) {
   solver_.Use(momentum.factorisation);
   cores_ = momentum.cores;
   cores_.resize(groups);
-  history_.clear();
+  for (PastCore& past : history_) past.core.clear();
   warnings.clear();
 }
 
@@ -83,16 +83,18 @@ void Stepper::SolveGroup(std::size_t group, double length) {
     }
   }
   std::vector<double>& core = cores_[group];
-  if (group == 0 && history_.size() == 2 && history_[0].first != history_[1].first &&
-      history_[0].second.size() == core.size() && history_[1].second.size() == core.size()) {
-    const double ahead = (time_ - history_[1].first) / (history_[1].first - history_[0].first);
-    Combine(core, 1 + ahead, history_[1].second, -ahead, history_[0].second);
+  const auto& [older, newer] = history_;
+  if (group == 0 && older.time != newer.time && older.core.size() == core.size() &&
+      newer.core.size() == core.size()) {
+    const double ahead = (time_ - newer.time) / (newer.time - older.time);
+    Combine(core, 1 + ahead, newer.core, -ahead, older.core);
   }
   solver_.Solve(shocks_, core);
   solved_ = group == 0 && !unsplit;
   if (group != 0) return;
-  if (history_.size() == 2) history_.erase(history_.begin());
-  history_.emplace_back(time_, core);
+  std::swap(history_[0], history_[1]);
+  history_[1].time = time_;
+  history_[1].core = core;
 }
 
 void Stepper::AddResults(std::span<const double> state, std::size_t group) {

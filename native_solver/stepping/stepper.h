@@ -3,6 +3,7 @@
 // Time t runs from 0 to 1, and the levels of exogenous variables move in a straight line in t.
 #pragma once
 
+#include <array>
 #include <span>
 #include <string>
 #include <vector>
@@ -49,6 +50,11 @@ class Stepper {
   std::vector<std::string> warnings;
 
  private:
+  struct PastCore {
+    double time = 0;
+    std::vector<double> core;
+  };
+
   void SolveGroup(std::size_t group, double length);
   void AddResults(std::span<const double> state, std::size_t group);
 
@@ -61,8 +67,8 @@ class Stepper {
   double time_ = 0;
   bool solved_ = false;  // whether the solver holds the total's solution for the loaded state
   std::vector<std::vector<double>> cores_;
-  // The total's last solutions with their times, from which the next is guessed.
-  std::vector<std::pair<double, std::vector<double>>> history_;
+  // The total's last solutions, from which the next is guessed.
+  std::array<PastCore, 2> history_;
 };
 
 }  // namespace aftershock::native_solver
