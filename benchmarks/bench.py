@@ -12,6 +12,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from agreement import print_agreement
 from compare import compare
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -186,12 +187,14 @@ class Benchmarks:
         print(f"the median of five runs: {sorted(runs, key=lambda run: run.seconds)[2]}")
 
     def gtap_large(self):
-        """GTAP 20 x 41 by Gragg 8-16-32, as a whole process."""
+        """GTAP 20 x 41 by Gragg 8-16-32, as a whole process, and against GEMPACK's results."""
         commands = SHARED / "gempack/gtapv7-gragg/tm10_s8-16-32.cmf"
-        names = "sets.har", "basedata.har", "default.prm"
+        reference = "sl4dump_gtap7_20x41_tm10_s8-16-32.har"
+        names = "sets.har", "basedata.har", "default.prm", reference
         folder = gather("gtap-large", [commands, MODELS / "gtap_v70.tab",
                                        *(MODELS / "gtap7_20x41" / name for name in names)])
         print(measure("-cmf", commands.name, folder=folder))
+        print_agreement(PROGRAM, folder / f"{commands.stem}.sl4", folder / reference)
 
 
 PARTS = ["solve", "catalogue", "scaling", "accuracy", "chile", "gtap-small", "gtap-large"]
