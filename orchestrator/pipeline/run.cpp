@@ -78,6 +78,18 @@ std::vector<EventFailure> FailedEvents(const Problem& problem, const Plan& plan,
   return failures;
 }
 
+// Zeros throughout come from a wrong shock, closure or method far more often than from the economy.
+bool NothingResponds(const Risk& risk) {
+  const auto zero = [](const EventTotals& event) {
+    return event.mean_loss == 0 && event.mean_gain == 0;
+  };
+  const auto unmoved = [&](const VariableRisk& each) {
+    return std::ranges::all_of(each.events, zero);
+  };
+  return risk.complete() && risk.variables.size() > 1 && !risk.direct().events.empty() &&
+         std::all_of(risk.variables.begin(), risk.variables.end() - 1, unmoved);
+}
+
 // A study can correct the unit that the file gives.
 std::vector<BaseVariable> LevelsInReportedUnits(const Problem& problem) {
   std::vector<BaseVariable> variables = problem.base_levels;
@@ -137,6 +149,13 @@ RunOutcome SolveAndReport(Problem problem, const ModelDescription& model, const 
                                  return reader.Read(event);
                                });
     if (std::string words = reader.ConvergenceInWords(); !words.empty()) measured.push_back(words);
+    if (NothingResponds(*outcome.risk)) {
+      options.observer.Note(
+          "warning: " +
+          outcome.record.warnings.emplace_back(
+              "no output responds to any event, so every economic figure is 0; check the shocked "
+              "variable, the closure, and that the model is written for this method"));
+    }
     WriteOutputs(options.folder, problem.events, *outcome.risk, outcome.record);
   }
   store.Transact([&] {

@@ -118,6 +118,14 @@ TEST_CASE("a singular point is a failed event, not a result") {
   CHECK_FALSE(CsvColumn(study / "out/events.csv", 3, "mean_loss").contains("1,0.01,y"));
 }
 
+TEST_CASE("a study in which nothing responds to the shocks is warned of") {
+  const SmallStudy study;
+  CHECK(RunSmall(study, "moved").err.find("no output responds") == std::string::npos);
+  study.Replace("small.tab", "y(s,r) = k(s,r)", "y(s,r) = 0 * k(s,r)");
+  CHECK_CONTAINS(RunSmall(study).err, "warning: no output responds to any event");
+  CHECK_CONTAINS(study.Read("out/report.html"), "no output responds to any event");
+}
+
 TEST_CASE("--check validates and estimates, and writes nothing") {
   const SmallStudy study;
   const ProgramResult check = RunSmall(study, "out", {"--check"});

@@ -212,9 +212,26 @@ TEST_CASE("the outage model equals equations 6 and 7, cropped") {
   }
   CHECK(cropped > 0);
   CHECK(model.Result("output") == Vector(4));
+}
 
-  model.method() = {};
-  CHECK_FALSE(model.Solve({{"outage", {0.5}}}));
+TEST_CASE("the input-output models fail by every method but their own") {
+  for (const std::string sample : {"outage", "lockdown"}) {
+    const std::filesystem::path source = testing::SourcePath("samples") / sample;
+    const std::string commands = ReadFile(source / (sample + ".cmf"));
+    const std::string own = "method = euler;\nsteps = 2;";
+    for (const std::string& method : std::vector<std::string>{
+             own, "method = johansen;", "method = euler; steps = 1;", "method = euler; steps = 3;",
+             "method = midpoint; steps = 2;", "method = gragg; steps = 2 4 6;"}) {
+      CAPTURE(sample);
+      CAPTURE(method);
+      const testing::TemporaryFolder folder;
+      folder.Write("run.cmf",
+                   std::string(commands).replace(commands.find(own), own.size(), method));
+      const testing::ProgramResult run =
+          testing::RunAftershock({"-cmf", "run.cmf", "--data", source}, folder.path());
+      CHECK_MESSAGE((run.status == 0) == (method == own), run.err);
+    }
+  }
 }
 
 TEST_CASE("resiliency factors must carry the names of the table's sectors") {
