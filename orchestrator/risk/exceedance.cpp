@@ -78,6 +78,16 @@ double ExceedanceCurve::RateIn(const Piece& piece, double loss) const {
   return piece.constant + smooth.rate.From((std::log(loss) - smooth.centre) / smooth.half_width);
 }
 
+std::vector<ExceedanceCurve::Piece>::const_iterator ExceedanceCurve::PieceAfter(double loss) const {
+  return std::partition_point(pieces_.begin(), pieces_.end(),
+                              [loss](const Piece& piece) { return piece.low <= loss; });
+}
+
+double ExceedanceCurve::RateAt(double loss) const {
+  if (!(loss > 0)) return total_rate_;
+  return exact_rate_ ? exact_rate_(loss) : RateIn(*(PieceAfter(loss) - 1), loss);
+}
+
 double ExceedanceCurve::LossAt(double rate) const {
   // Frequencies that add up to exactly 1/T must not miss it by rounding.
   const double limit = rate * (1 + 1e-9);
@@ -127,8 +137,7 @@ double ExceedanceCurve::IntegratePiece(const Piece& piece, double low, double hi
 
 template <typename Transform>
 double ExceedanceCurve::Integrate(double low, double high, Transform transform) const {
-  auto next = std::partition_point(pieces_.begin(), pieces_.end(),
-                                   [low](const Piece& piece) { return piece.low <= low; });
+  auto next = PieceAfter(low);
   double sum = 0;
   for (; next != pieces_.end() && low < high; ++next) {
     const double end = std::min(high, next->low);

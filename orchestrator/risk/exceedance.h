@@ -38,6 +38,8 @@ class ExceedanceCurve {
   // Whether a few exact losses shape the curve, which then has sharp corners.
   bool has_corners() const { return has_corners_; }
 
+  // How often a year this loss is exceeded.
+  double RateAt(double loss) const;
   // The smallest loss, from 0 up, that is exceeded at no more than this rate.
   double LossAt(double rate) const;
   // The integral of the rate over a range of losses. Over all of them it is the average annual
@@ -59,6 +61,7 @@ class ExceedanceCurve {
     int smooth = -1;
   };
 
+  std::vector<Piece>::const_iterator PieceAfter(double loss) const;
   double PanelLossAt(double rate) const;
   double RateIn(const Piece& piece, double loss) const;
   template <typename Transform>

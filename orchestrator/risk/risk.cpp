@@ -34,11 +34,7 @@ TallyPlan PlanFor(const EventSet& events, const RiskSettings& settings) {
   for (const CurveKind kind : settings.kinds) {
     (kind == CurveKind::kGain ? plan.gain_curves : plan.loss_curves) = true;
   }
-  double total_rate = 0;
-  for (const Event& event : events.events) total_rate += event.frequency;
-  for (const double period : settings.return_periods) {
-    plan.rarest_share = std::min(plan.rarest_share, 1 / (period * total_rate));
-  }
+  plan.rarest_share = RarestShare(events, settings);
   return plan;
 }
 
@@ -162,6 +158,16 @@ std::optional<CurveKind> FindCurveKind(std::string_view name) {
     if (EqualsIgnoringCase(name, kCurveKindNames[i])) return static_cast<CurveKind>(i);
   }
   return std::nullopt;
+}
+
+double RarestShare(const EventSet& events, const RiskSettings& settings) {
+  double total_rate = 0;
+  for (const Event& event : events.events) total_rate += event.frequency;
+  double share = 1;
+  for (const double period : settings.return_periods) {
+    share = std::min(share, 1 / (period * total_rate));
+  }
+  return share;
 }
 
 Risk ComputeRisk(const EventSet& events, const std::vector<RiskOutput>& outputs,

@@ -114,6 +114,9 @@ struct Risk {
   const VariableRisk& direct() const { return variables.back(); }
 };
 
+// The smallest rate that the curves are read at, over the rate of all events.
+double RarestShare(const EventSet& events, const RiskSettings& settings);
+
 // Works in parallel, with the same result for any number of threads.
 Risk ComputeRisk(const EventSet& events, const std::vector<RiskOutput>& outputs,
                  const RiskSettings& settings, const ResultSource& results);

@@ -2,12 +2,15 @@
 #include <fmt/core.h>
 
 #include <atomic>
+#include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
+#include <optional>
 #include <random>
 
 #include "har_io/text.h"
 #include "orchestrator/pipeline/run.h"
 #include "orchestrator/solvers/approximate/matrix.h"
+#include "orchestrator/solvers/approximate/tail_sensitivity.h"
 #include "tests/support/small_study.h"
 
 namespace aftershock::testing {
@@ -70,16 +73,19 @@ class ResponseEconomy : public Economy, PointSolver {
 };
 
 struct CatalogueStudy : SmallStudy {
-  // Most events are small and frequent. Each strikes one or two regions.
-  explicit CatalogueStudy(int events, double spread = 1, const std::string& elements = "")
-      : SmallStudy(elements + R"(<curves kinds="loss gain oep-tvar"/>)") {
+  // Most events are small and frequent. Each strikes one or two regions. With a total rate, all
+  // are equally frequent.
+  explicit CatalogueStudy(int events, double spread = 1, const std::string& elements = "",
+                          std::optional<double> total_rate = {})
+      : SmallStudy(elements + R"(<curves kinds="loss gain oep oep-tvar"/>)") {
     std::mt19937 random(7);
     const auto uniform = [&] { return (double(random()) + 0.5) / 4294967296.0; };
     const char* const regions[] = {"north", "middle", "south"};
     std::string table = kLossHeadings;
     for (int event = 0; event < events; ++event) {
       const double size = std::pow(uniform(), 2);
-      const double frequency = uniform() / events / (0.02 + 10 * size);
+      const double frequency =
+          total_rate ? *total_rate / events : uniform() / events / (0.02 + 10 * size);
       for (int region = event % 3; region <= std::min(event % 3 + event % 2, 2); ++region) {
         for (const char* sector : {"farm", "mine"}) {
           const double mean = (10 + (spread > 0 ? 250 : 600) * size) * (0.5 + uniform() / 2);
@@ -138,6 +144,28 @@ TEST_CASE("the inverse Cholesky factor of a matrix whose factor is known") {
   CHECK(wrong == 0);
 }
 
+TEST_CASE("the sensitivity of a tail is close to the incomplete Gamma function's") {
+  const auto chance = [](double mean, double sd, double loss) {
+    return boost::math::gamma_q(mean * mean / (sd * sd), loss * mean / (sd * sd));
+  };
+  constexpr double kStep = 1e-6;
+  for (const double sd : {0.1, 0.5, 2.0, 8.0, 40.0}) {
+    for (const double below : {0.001, 0.1, 0.5, 0.9, 0.99, 0.9999}) {
+      const double mean = 2;
+      const double shape = mean * mean / (sd * sd);
+      const double loss = std::max(boost::math::gamma_p_inv(shape, below) * mean / shape, 1e-30);
+      const double by_mean =
+          (chance(mean * (1 + kStep), sd, loss) - chance(mean, sd, loss)) / kStep;
+      const double by_sd = (chance(mean, sd * (1 + kStep), loss) - chance(mean, sd, loss)) / kStep;
+      const auto slopes = approximate::TailSensitivity({mean, sd}).At(loss, std::log(loss));
+      CAPTURE(sd);
+      CAPTURE(below);
+      CHECK(std::abs(slopes.mean - by_mean) + std::abs(slopes.sd - by_sd) <
+            0.2 * (std::abs(by_mean) + std::abs(by_sd)));
+    }
+  }
+}
+
 TEST_CASE("a tolerance spares most solves of a smooth model, and holds in every figure") {
   for (const double tolerance : {0.01, 0.0005}) {
     const CatalogueStudy study(1500);
@@ -157,9 +185,6 @@ TEST_CASE("a tolerance serves Monte Carlo") {
 
 TEST_CASE("a tolerance holds for an event whose national loss is a small remainder") {
   CatalogueStudy study(800);
-  // Losses come about once in 50 years. There the curve is near 1e-21, and docs/tolerance.md says
-  // that its relative error is not controlled.
-  study.Replace("study.xml", "<curves ", R"(<curves return-periods="100 1000 10000" )");
   // Small events raise output, and larger ones lower it.
   study.response = [](const std::vector<double>& capital) {
     std::vector<double> output = SmoothResponse(capital);
@@ -167,6 +192,14 @@ TEST_CASE("a tolerance holds for an event whose national loss is a small remaind
     return output;
   };
   CHECK(study.CheckTolerance(0.002) < 0.6);
+}
+
+TEST_CASE("a tolerance holds where hardly more than one event in ten years has a loss") {
+  for (const double total_rate : {0.1003, 0.102, 0.106}) {
+    CAPTURE(total_rate);
+    const CatalogueStudy study(1000, 1, "", total_rate);
+    CHECK(study.CheckTolerance(0.001) < 0.5);
+  }
 }
 
 TEST_CASE("a model with a kink gets slower, and stays within the tolerance") {

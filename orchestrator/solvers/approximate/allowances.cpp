@@ -1,19 +1,17 @@
 #include "orchestrator/solvers/approximate/allowances.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <limits>
 #include <map>
 
 #include "orchestrator/pipeline/parallel.h"
+#include "orchestrator/solvers/approximate/error_sum.h"
 
 namespace aftershock::approximate {
 namespace {
 
-// A figure's error is taken as this share of the errors adding up with one sign, plus so many
-// standard deviations of their adding up by chance.
-constexpr double kSharedSign = 0.5;
+// The standard deviations that are allowed for where errors add up by chance.
 constexpr double kDeviations = 3;
 
 // The standard error that a point's national loss may have, in tolerances. The worst of many
@@ -23,55 +21,9 @@ constexpr double kNationalError = 0.6;
 // Below this spread a curve is nearly a staircase, where a figure may rest on a single point.
 constexpr double kNarrowSpread = 0.25;
 
-// Sizes are sorted into eight classes for each power of two, by their leading bits.
-constexpr std::size_t kSizeClasses = 2048;
-constexpr int kDroppedBits = 20;
-
-std::size_t SizeClass(double size) {
-  const auto single = float(std::min(size, double(std::numeric_limits<float>::max())));
-  return std::bit_cast<std::uint32_t>(std::abs(single)) >> kDroppedBits;
-}
-
-double LeastOfClass(std::size_t size_class) {
-  return std::bit_cast<float>(std::uint32_t(size_class << kDroppedBits));
-}
-
 double Ratio(double amount, double limit) {
   return amount == 0 ? 0 : limit > 0 ? amount / limit : std::numeric_limits<double>::infinity();
 }
-
-// What the points add to one figure's error.
-class ErrorSum {
- public:
-  void Add(double share, double points) {
-    if (share == 0 || points == 0) return;
-    Sums& sums = by_size_[SizeClass(share)];
-    sums.plain += points * share;
-    sums.squares += points * share * share;
-  }
-
-  // The largest share that can be let through.
-  double Limit(double allowed) const {
-    const double alone = allowed / (kSharedSign + kDeviations);
-    Sums total;
-    for (std::size_t size = 0; size < by_size_.size(); ++size) {
-      if (by_size_[size].plain == 0) continue;
-      total.plain += by_size_[size].plain;
-      total.squares += by_size_[size].squares;
-      if (kSharedSign * total.plain + kDeviations * std::sqrt(total.squares) > allowed) {
-        return std::min(LeastOfClass(size), alone);
-      }
-    }
-    return alone;
-  }
-
- private:
-  struct Sums {
-    double plain = 0;
-    double squares = 0;
-  };
-  std::vector<Sums> by_size_ = std::vector<Sums>(kSizeClasses);
-};
 
 // How one measure is distributed over the years.
 struct Distribution {
@@ -168,11 +120,12 @@ Allowances::Figures Allowances::Allow(std::size_t measure, const Population& pop
           points[i].rate * points[i].stands_for * std::max(scale, figures.bands[band].least_scale);
     }
   }
-  figures.average_limit =
-      average.Limit(tolerance_ * std::max(own.average, kNationalShare * nation.average));
+  figures.average_limit = average.Limit(
+      tolerance_ * std::max(own.average, kNationalShare * nation.average), kDeviations);
   for (std::size_t i = 0; i < errors.size(); ++i) {
     Band& band = figures.bands[i];
-    band.limit = errors[i].Limit(tolerance_ * std::max(scales[i], band.rate * band.least_scale));
+    band.limit = errors[i].Limit(tolerance_ * std::max(scales[i], band.rate * band.least_scale),
+                                 kDeviations);
   }
   return figures;
 }

@@ -8,27 +8,16 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <vector>
 
-#include "orchestrator/solvers/approximate/point_pool.h"
-#include "orchestrator/solvers/approximate/surrogate.h"
+#include "orchestrator/solvers/approximate/estimated_points.h"
 
 namespace aftershock::approximate {
-
-// Some points, and what the surrogate expects of them.
-struct EstimatedPoints {
-  std::span<const StudyPoint> points;
-  Estimates estimates;
-  // What each point may add to the relative error of its event's national losses.
-  std::vector<double> event_errors;
-};
 
 class Allowances {
  public:
   // A point that is solved in full must have no errors. The default range of return periods is
-  // always provided for, so that asking for others within it changes nothing and needs no new
-  // solve.
+  // always provided for, so that asking for others within it leaves the fit as it is.
   Allowances(const Measures& measures, const std::vector<EstimatedPoints>& pool,
              const std::vector<double>& return_periods, double tolerance);
 

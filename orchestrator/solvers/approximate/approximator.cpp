@@ -10,6 +10,7 @@
 
 #include "orchestrator/pipeline/parallel.h"
 #include "orchestrator/solvers/approximate/allowances.h"
+#include "orchestrator/solvers/approximate/curve_audit.h"
 #include "orchestrator/solvers/approximate/event_doubt.h"
 #include "orchestrator/solvers/approximate/known_points.h"
 #include "orchestrator/solvers/approximate/self_check.h"
@@ -19,8 +20,8 @@ namespace {
 
 using Positions = std::vector<std::size_t>;
 
-constexpr std::size_t kBatch = 128;  // points that go through one matrix product
 constexpr std::size_t kSpreadExamples = 64;
+constexpr std::size_t kFrequentExamples = 24;
 constexpr std::size_t kCheckPoints = 60;
 constexpr int kMostChecks = 4;
 
@@ -77,20 +78,25 @@ class Planner {
     return Abandoned{"the approximation failed its checks against full solves"};
   }
 
-  // For each event, which of its points are approximated.
-  std::vector<std::vector<bool>> Coverage() const {
-    std::vector<std::vector<bool>> covered;
+  Coverage Cover() {
+    Coverage covered;
     covered.reserve(problem_.events.events.size());
     for (const Event& event : problem_.events.events) {
       covered.emplace_back(problem_.sampler.PointCount(event));
     }
-    const auto sampled = [](const StudyPoint& point) { return point.stands_for > 1; };
-    const bool whole = std::none_of(pool_.begin(), pool_.end(), sampled);
-    if (!whole) JudgeAllEvents(covered);
+    std::optional<CurveAudit> audit;
+    if (CurveAudit::Applies(problem_.study.risk)) audit.emplace(problem_, measures_);
+    Survey([&](Batches batches) {
+      Judge(batches, covered);
+      if (audit) audit->AddToCurves(batches);
+    });
     for (std::size_t i = 0; i < pool_.size(); ++i) {
-      auto flag = covered[pool_[i].event][pool_[i].number];
-      flag = Approximated(i) && (whole || flag);
+      if (!Approximated(i)) covered[pool_[i].event][pool_[i].number] = false;
     }
+    if (!audit) return covered;
+    audit->FinishCurves();
+    Survey([&](Batches batches) { audit->AddErrors(batches, covered); });
+    if (!audit->FinishErrors()) Survey([&](Batches batches) { audit->RuleOut(batches, covered); });
     return covered;
   }
 
@@ -134,8 +140,13 @@ class Planner {
     if (slopes.shocks.rows() < shocked_count_) return Abandoned{"a first-order solve failed"};
     short_solves_ = shocked_count_;
 
+    // Frequent points are mostly small. Without some, the fit would not know its errors there.
+    std::vector<double> rates;
+    rates.reserve(pool_.size());
+    for (const StudyPoint& point : pool_) rates.push_back(point.rate * point.stands_for);
     std::set<std::size_t> first;
-    for (const Positions& part : {OutermostPoints(pool_), SpreadOver(Sizes(1), kSpreadExamples)}) {
+    for (const Positions& part : {OutermostPoints(pool_), SpreadOver(Sizes(1), kSpreadExamples),
+                                  SpreadOver(rates, kFrequentExamples)}) {
       first.insert(part.begin(), part.end());
     }
     if (first.size() > kMostExamples) return Abandoned{"there are too many shocks to approximate"};
@@ -157,15 +168,11 @@ class Planner {
     return sizes;
   }
 
-  std::span<const StudyPoint> PoolBatch(std::size_t batch) const {
-    return std::span(pool_).subspan(batch * kBatch,
-                                    std::min(kBatch, pool_.size() - batch * kBatch));
-  }
-
   void ExpandPool() {
-    second_orders_.resize((pool_.size() + kBatch - 1) / kBatch);
+    second_orders_.resize(BatchCount(pool_));
     ForEachInParallel(second_orders_.size(), [&](std::size_t batch) {
-      second_orders_[batch] = expansion->SecondOrder(ShockMatrix(PoolBatch(batch), shock_count_));
+      second_orders_[batch] =
+          expansion->SecondOrder(ShockMatrix(BatchOf(pool_, batch), shock_count_));
     });
   }
 
@@ -213,10 +220,11 @@ class Planner {
   }
 
   void JudgePool() {
-    std::vector<EstimatedPoints> batches(second_orders_.size());
+    std::vector<EstimatedPoints>& batches = estimated_pool_;
+    batches.resize(second_orders_.size());
     ForEachInParallel(batches.size(), [&](std::size_t batch) {
       auto& [points, estimates, event_errors] = batches[batch];
-      points = PoolBatch(batch);
+      points = BatchOf(pool_, batch);
       estimates =
           surrogate->Estimate(ShockMatrix(points, shock_count_), second_orders_[batch], caution_);
       for (std::size_t i = 0; i < points.size(); ++i) {
@@ -284,34 +292,30 @@ class Planner {
     return {sample.begin(), sample.end()};
   }
 
-  void JudgeAllEvents(std::vector<std::vector<bool>>& covered) const {
-    Positions starts = {0};
-    for (std::size_t event = 0, points = 0; event < covered.size(); ++event) {
-      points += covered[event].size();
-      if (points < kBatch && event + 1 < covered.size()) continue;
-      starts.push_back(event + 1);
-      points = 0;
+  // Visits every point of the study that has shocks.
+  void Survey(const std::function<void(Batches)>& visit) {
+    if (std::ranges::all_of(pool_, [](const StudyPoint& point) { return point.stands_for == 1; })) {
+      return visit(estimated_pool_);
     }
-    ForEachInParallel(starts.size() - 1, [&](std::size_t group) {
+    const auto estimate = [&](const Matrix& shocks) {
       solve_.ThrowIfInterrupted();
-      std::vector<StudyPoint> points;
-      for (std::size_t event = starts[group]; event < starts[group + 1]; ++event) {
-        for (StudyPoint& point : PointsOfEvent(problem_, event)) points.push_back(std::move(point));
-      }
-      std::vector<EstimatedPoints> batches;
-      for (std::size_t first = 0; first < points.size(); first += 2 * kBatch) {
-        const auto batch =
-            std::span(points).subspan(first, std::min(2 * kBatch, points.size() - first));
-        batches.push_back({batch, Estimate(ShockMatrix(batch, shock_count_))});
-      }
+      return Estimate(shocks);
+    };
+    SurveyEvents(problem_, estimate, [&](Batches batches) {
       AddEventDoubt(measures_, batches);
-      for (const EstimatedPoints& batch : batches) {
-        const std::vector<double> strains = Strains(batch);
-        for (std::size_t i = 0; i < strains.size(); ++i) {
-          covered[batch.points[i].event][batch.points[i].number] = strains[i] <= 1;
-        }
-      }
+      visit(batches);
     });
+  }
+
+  void Judge(Batches batches, Coverage& covered) const {
+    std::vector<std::vector<double>> strains(batches.size());
+    ForEachInParallel(batches.size(), [&](std::size_t i) { strains[i] = Strains(batches[i]); });
+    for (std::size_t batch = 0; batch < batches.size(); ++batch) {
+      for (std::size_t i = 0; i < strains[batch].size(); ++i) {
+        const StudyPoint& point = batches[batch].points[i];
+        covered[point.event][point.number] = strains[batch][i] <= 1;
+      }
+    }
   }
 
   const Problem& problem_;
@@ -331,6 +335,7 @@ class Planner {
   std::size_t short_solves_ = 0;
   double caution_ = 1;
 
+  std::vector<EstimatedPoints> estimated_pool_;
   std::optional<Allowances> allowances_;
   std::vector<double> strains_;
   SelfCheck check_;
@@ -349,7 +354,7 @@ class PlannedApproximation : public Approximation {
                       *problem.study.solver.tolerance, abandoned->reason)};
       return;
     }
-    covered_ = planner.Coverage();
+    covered_ = planner.Cover();
     std::size_t points = 0;
     std::size_t approximated = 0;
     for (const std::vector<bool>& event : covered_) {
@@ -383,7 +388,7 @@ class PlannedApproximation : public Approximation {
   std::size_t shock_count_;
   std::unique_ptr<Expansion> expansion_;
   std::unique_ptr<Surrogate> surrogate_;
-  std::vector<std::vector<bool>> covered_;
+  Coverage covered_;
   std::vector<std::string> account_;
 };
 

@@ -4,21 +4,17 @@
 #include <cmath>
 #include <limits>
 
+#include "orchestrator/pipeline/parallel.h"
+
 namespace aftershock::approximate {
 namespace {
 
-struct PointInBatch {
-  EstimatedPoints* batch;
-  std::size_t position;
-  double weight;  // those of an event add up to 1
-
-  Estimates::Entry& At(std::size_t measure) const { return batch->estimates.At(measure, position); }
-  // A cell's gain is the measure after its loss.
-  double Harm(std::size_t loss) const { return double(At(loss).value) - At(loss + 1).value; }
-  double Error(std::size_t loss) const { return std::max(At(loss).error, At(loss + 1).error); }
+// The weights of an event's points add up to 1, also in a pool that has only some of them.
+struct WeightedPoint : PointInBatch {
+  double weight = 0;
 };
 
-using EventInBatches = std::span<const PointInBatch>;
+using WeightedEvent = std::span<const WeightedPoint>;
 
 struct MeanHarm {
   double harm = 0;
@@ -26,10 +22,10 @@ struct MeanHarm {
   double reach = 0;       // three standard errors of `harm`
 };
 
-MeanHarm MeanOfCell(EventInBatches event, std::size_t loss) {
+MeanHarm MeanOfCell(WeightedEvent event, std::size_t loss) {
   MeanHarm mean;
   double squares = 0;
-  for (const PointInBatch& point : event) {
+  for (const WeightedPoint& point : event) {
     const double error = point.weight * point.Error(loss);
     mean.harm += point.weight * point.Harm(loss);
     mean.mean_error += error;
@@ -40,16 +36,16 @@ MeanHarm MeanOfCell(EventInBatches event, std::size_t loss) {
 }
 
 void AddSteps(const Measures& measures, const Measures::Cell& cell, const MeanHarm& mean,
-              EventInBatches event) {
+              WeightedEvent event) {
   if (!(std::abs(mean.harm) < mean.reach)) return;
   double spread = 0;
-  for (const PointInBatch& point : event) {
+  for (const WeightedPoint& point : event) {
     spread += point.weight * std::abs(point.Harm(cell.loss) - mean.harm);
   }
   // Half its square is near enough to the tail of a normal error.
   const double nearness = 1 - std::abs(mean.harm) / mean.reach;
   const double step = nearness * nearness / 2 * spread / mean.mean_error;
-  for (const PointInBatch& point : event) {
+  for (const WeightedPoint& point : event) {
     for (const std::size_t total : cell.totals) {
       const double added = step * point.Error(cell.loss) * measures.all()[total].factor;
       float& error = point.At(total).error;
@@ -59,16 +55,16 @@ void AddSteps(const Measures& measures, const Measures::Cell& cell, const MeanHa
 }
 
 void AddRemainder(const Measures& measures, std::size_t nation, const std::vector<MeanHarm>& means,
-                  EventInBatches event) {
+                  WeightedEvent event) {
   const Measure& measure = measures.all()[nation];
   double loss = 0;
   for (const std::size_t cell : measure.cells) loss += std::max(means[cell].harm, 0.0);
   double scale = 0;  // by which the points are judged on their own
-  for (const PointInBatch& point : event) {
+  for (const WeightedPoint& point : event) {
     scale += point.weight * NationalScale(point.At(nation).value, point.At(nation + 1).value);
   }
   if (loss * measure.factor >= 0.75 * scale) return;
-  for (const PointInBatch& point : event) {
+  for (const WeightedPoint& point : event) {
     double error = 0;
     for (const std::size_t cell : measure.cells) {
       if (means[cell].harm > -means[cell].reach) error += point.Error(measures.cells()[cell].loss);
@@ -81,11 +77,12 @@ void AddRemainder(const Measures& measures, std::size_t nation, const std::vecto
   }
 }
 
-void JudgeEvent(const Measures& measures, std::vector<PointInBatch>& event) {
-  double rate = 0;
-  for (const PointInBatch& point : event) rate += point.weight;
-  for (PointInBatch& point : event) {
-    point.weight = rate > 0 ? point.weight / rate : 1 / double(event.size());
+void JudgeEvent(const Measures& measures, const EventInBatches& points) {
+  double total = 0;
+  for (const PointInBatch& point : points) total += point.point().weight;
+  std::vector<WeightedPoint> event;
+  for (const PointInBatch& point : points) {
+    event.push_back({point, total > 0 ? point.point().weight / total : 1 / double(points.size())});
   }
   std::vector<MeanHarm> means;
   means.reserve(measures.cells().size());
@@ -100,21 +97,10 @@ void JudgeEvent(const Measures& measures, std::vector<PointInBatch>& event) {
 
 }  // namespace
 
-void AddEventDoubt(const Measures& measures, std::span<EstimatedPoints> batches) {
-  std::vector<PointInBatch> event;
-  std::size_t current = 0;
-  for (EstimatedPoints& batch : batches) {
-    batch.event_errors.assign(batch.points.size(), 0);
-    for (std::size_t i = 0; i < batch.points.size(); ++i) {
-      if (batch.points[i].event != current) {
-        JudgeEvent(measures, event);
-        event.clear();
-        current = batch.points[i].event;
-      }
-      event.push_back({&batch, i, batch.points[i].rate});
-    }
-  }
-  JudgeEvent(measures, event);
+void AddEventDoubt(const Measures& measures, Batches batches) {
+  for (EstimatedPoints& batch : batches) batch.event_errors.assign(batch.points.size(), 0);
+  const std::vector<EventInBatches> events = EventsOf(batches);
+  ForEachInParallel(events.size(), [&](std::size_t i) { JudgeEvent(measures, events[i]); });
 }
 
 }  // namespace aftershock::approximate

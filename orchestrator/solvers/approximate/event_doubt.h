@@ -1,9 +1,7 @@
 // The errors that show only when an event's points are taken together.
 #pragma once
 
-#include <span>
-
-#include "orchestrator/solvers/approximate/allowances.h"
+#include "orchestrator/solvers/approximate/estimated_points.h"
 
 namespace aftershock::approximate {
 
@@ -11,8 +9,6 @@ namespace aftershock::approximate {
 // its whole spread along. Where that mean is near 0, a small error can move a total by a large
 // step, which is added to the total's errors with its chance. And where a national loss is a small
 // remainder of its points' results, their errors go into EstimatedPoints::event_errors.
-//
-// Each event's points follow one another, and may run on from one batch into the next.
-void AddEventDoubt(const Measures& measures, std::span<EstimatedPoints> batches);
+void AddEventDoubt(const Measures& measures, Batches batches);
 
 }  // namespace aftershock::approximate

@@ -78,8 +78,12 @@ std::vector<StudyPoint> PointsOfEvent(const Problem& problem, std::size_t event)
   const EventPoints drawn = problem.Points(event);
   std::vector<StudyPoint> points;
   for (std::size_t number = 0; number < drawn.size(); ++number) {
-    StudyPoint point{event, number, source.frequency * drawn.weights[number],
-                     smeared ? direct.sd / direct.mean : 0};
+    StudyPoint point{.event = event,
+                     .number = number,
+                     .weight = drawn.weights[number],
+                     .spread_factor = drawn.spread_factor,
+                     .rate = source.frequency * drawn.weights[number],
+                     .spread = smeared ? direct.sd / direct.mean : 0};
     const std::span<const double> shocks = drawn.Shocks(number);
     for (std::size_t i = 0; i < shocks.size(); ++i) {
       if (shocks[i] != 0) point.shocks.emplace_back(i, shocks[i]);
@@ -89,23 +93,30 @@ std::vector<StudyPoint> PointsOfEvent(const Problem& problem, std::size_t event)
   return points;
 }
 
+std::vector<StudyPoint> JoinPoints(
+    std::size_t count, const std::function<std::vector<StudyPoint>(std::size_t)>& make) {
+  std::vector<std::vector<StudyPoint>> lists(count);
+  ForEachInParallel(count, [&](std::size_t i) { lists[i] = make(i); });
+  std::vector<StudyPoint> joined;
+  for (std::vector<StudyPoint>& points : lists) {
+    std::move(points.begin(), points.end(), std::back_inserter(joined));
+  }
+  return joined;
+}
+
 std::vector<StudyPoint> DrawPool(const Problem& problem, std::size_t limit) {
   const std::vector<double> chances = Chances(problem, limit);
-  std::vector<std::vector<StudyPoint>> by_event(chances.size());
-  ForEachInParallel(chances.size(), [&](std::size_t event) {
+  return JoinPoints(chances.size(), [&](std::size_t event) {
     // The standard fixes this engine's sequence, but not that of its distributions.
     std::mt19937_64 random(event);
+    std::vector<StudyPoint> drawn;
     for (StudyPoint& point : PointsOfEvent(problem, event)) {
       if (std::ldexp(double(random() >> 11), -53) >= chances[event]) continue;
       point.stands_for = 1 / chances[event];
-      if (!point.shocks.empty()) by_event[event].push_back(std::move(point));
+      if (!point.shocks.empty()) drawn.push_back(std::move(point));
     }
+    return drawn;
   });
-  std::vector<StudyPoint> pool;
-  for (std::vector<StudyPoint>& points : by_event) {
-    std::move(points.begin(), points.end(), std::back_inserter(pool));
-  }
-  return pool;
 }
 
 Matrix ShockMatrix(std::span<const StudyPoint> points, std::size_t shock_count) {

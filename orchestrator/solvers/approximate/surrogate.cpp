@@ -32,7 +32,10 @@ Matrix Importance(const Expansion& expansion, const Measures& measures, const Ma
 
 // `errors` has a row for each cell, with one possible error in each column.
 void EstimateMeasures(const Measures& measures, const std::vector<double>& harms,
-                      const Matrix& errors, std::size_t point, Estimates& estimates) {
+                      const Matrix& errors, double shock_norm, std::size_t point,
+                      Estimates& estimates) {
+  // The solver's rounding shrinks with the shocks.
+  const double rounding = std::min(shock_norm, 1.0);
   const auto count = static_cast<double>(errors.columns());
   std::vector<double> spreads(harms.size());
   for (std::size_t cell = 0; cell < harms.size(); ++cell) {
@@ -55,8 +58,9 @@ void EstimateMeasures(const Measures& measures, const std::vector<double>& harms
     }
     if (measure.cells.size() > 1) spread = std::sqrt(Dot(sums, sums) / count);
     const double scale = std::abs(measure.factor);
-    Estimates::Entry entry{float(scale * value),
-                           scale * spread <= measure.negligible ? 0 : float(scale * spread)};
+    Estimates::Entry entry{float(scale * value), scale * spread <= rounding * measure.negligible
+                                                     ? 0
+                                                     : float(scale * spread)};
     if (!std::isfinite(entry.value + entry.error)) entry = {0, std::numeric_limits<float>::max()};
     estimates.At(number, point) = entry;
   }
@@ -115,7 +119,8 @@ Estimates Surrogate::Estimate(const Matrix& shocks, const Matrix& second_order,
       const std::span<const double> unit = unit_errors_[belief.neighbours[point][i]];
       for (std::size_t cell = 0; cell < unit.size(); ++cell) errors[cell][i] = scale * unit[cell];
     }
-    EstimateMeasures(measures_, measures_.CellHarms(results[point]), errors, point, estimates);
+    EstimateMeasures(measures_, measures_.CellHarms(results[point]), errors,
+                     std::sqrt(Dot(shocks[point], shocks[point])), point, estimates);
   }
   return estimates;
 }
