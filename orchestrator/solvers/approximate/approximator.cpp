@@ -79,6 +79,7 @@ class Planner {
   }
 
   Coverage Cover() {
+    for (EstimatedPoints& batch : estimated_pool_) known_.Replace(measures_, batch);  // the check's
     Coverage covered;
     covered.reserve(problem_.events.events.size());
     for (const Event& event : problem_.events.events) {
@@ -223,14 +224,10 @@ class Planner {
     std::vector<EstimatedPoints>& batches = estimated_pool_;
     batches.resize(second_orders_.size());
     ForEachInParallel(batches.size(), [&](std::size_t batch) {
-      auto& [points, estimates, event_errors] = batches[batch];
-      points = BatchOf(pool_, batch);
-      estimates =
-          surrogate->Estimate(ShockMatrix(points, shock_count_), second_orders_[batch], caution_);
-      for (std::size_t i = 0; i < points.size(); ++i) {
-        if (points[i].stands_for > 1 || !known_.Tried(batch * kBatch + i)) continue;
-        for (std::size_t m = 0; m < measures_.all().size(); ++m) estimates.At(m, i).error = 0;
-      }
+      const std::span<const StudyPoint> points = BatchOf(pool_, batch);
+      batches[batch] = {points, surrogate->Estimate(ShockMatrix(points, shock_count_),
+                                                    second_orders_[batch], caution_)};
+      known_.Replace(measures_, batches[batch]);
     });
     AddEventDoubt(measures_, batches);
     allowances_.emplace(measures_, batches, problem_.study.risk.return_periods, tolerance_);
@@ -302,6 +299,7 @@ class Planner {
       return Estimate(shocks);
     };
     SurveyEvents(problem_, estimate, [&](Batches batches) {
+      for (EstimatedPoints& batch : batches) known_.Replace(measures_, batch);
       AddEventDoubt(measures_, batches);
       visit(batches);
     });

@@ -2,12 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
 #include <utility>
 
 #include "orchestrator/pipeline/parallel.h"
-#include "orchestrator/solvers/approximate/tail_sensitivity.h"
 
 namespace aftershock::approximate {
 namespace {
@@ -15,13 +13,6 @@ namespace {
 // A steep figure may rest on a few points that are alike, and in one cell of a hundred the true
 // error is six times its estimate. So far more is allowed for chance than a normal error needs.
 constexpr double kSteepDeviations = 12;
-
-// A mean that is this many standard errors below 0 is taken to stay there.
-constexpr double kOutOfReach = 4;
-
-// The effects of a point's error through the mean and through the sd may cancel. Neither is known
-// closely, so this share of them is always counted.
-constexpr double kUncancelled = 0.3;
 
 // The rates at which the study reads a curve of losses or of gains.
 std::vector<double> RatesOfFigures(const RiskSettings& settings, bool gain) {
@@ -38,19 +29,6 @@ std::vector<double> RatesOfFigures(const RiskSettings& settings, bool gain) {
 }
 
 }  // namespace
-
-// How an event's loss in one measure depends on each of its points.
-struct CurveAudit::Exposure {
-  struct Point {
-    double deviation = 0;  // from the event's mean
-    double error = 0;      // times the point's weight
-  };
-
-  Moments loss;  // the mean is below 0 where the event lies on the other side
-  std::vector<Point> points;
-  double mean_error = 0;
-  double variance = 0;  // of the deviations
-};
 
 bool CurveAudit::Applies(const RiskSettings& settings) {
   return settings.statistics != Statistics::kSamplesEmpirical && settings.period.empty() &&
@@ -127,23 +105,25 @@ void CurveAudit::AddToCurves(Batches batches) {
 std::vector<CurveAudit::Threshold> CurveAudit::ThresholdsOf(const ExceedanceCurve& curve,
                                                             const ExceedanceCurve& nation,
                                                             bool gain) const {
-  std::vector<std::pair<double, double>> margins;  // by loss
+  std::vector<Threshold> all;
   for (const double rate : RatesOfFigures(problem_.study.risk, gain)) {
     const double figure = curve.LossAt(rate);
     const double gap =
         *problem_.study.solver.tolerance * std::max(figure, kNationalShare * nation.LossAt(rate));
-    margins.emplace_back(figure + gap, rate - curve.RateAt(figure + gap));
-    if (figure > gap) margins.emplace_back(figure - gap, curve.RateAt(figure - gap) - rate);
+    all.push_back({{figure + gap, rate}, rate - curve.RateAt(figure + gap)});
+    if (figure > gap) all.push_back({{figure - gap, rate}, curve.RateAt(figure - gap) - rate});
   }
-  std::ranges::sort(margins);
+  std::ranges::sort(all, {}, [](const Threshold& each) { return each.point.loss; });
   // Thresholds this close depend on the same events, and the narrowest margin serves them all.
   constexpr double kAlike = 1.1;
   std::vector<Threshold> thresholds;
-  for (const auto& [loss, margin] : margins) {
-    if (thresholds.empty() || loss > kAlike * thresholds.back().loss) {
-      thresholds.push_back({loss, loss > 0 ? std::log(loss) : 0, HUGE_VAL});
+  for (const Threshold& next : all) {
+    if (thresholds.empty() || next.point.loss > kAlike * thresholds.back().point.loss) {
+      thresholds.push_back(next);
     }
-    thresholds.back().allowed = std::clamp(margin, 0.0, thresholds.back().allowed);
+    Threshold& joined = thresholds.back();
+    joined.point.rate = std::min(joined.point.rate, next.point.rate);
+    joined.allowed = std::max(std::min(joined.allowed, next.allowed), 0.0);
   }
   return thresholds;
 }
@@ -158,75 +138,18 @@ void CurveAudit::FinishCurves() {
   });
 }
 
-void CurveAudit::Expose(std::size_t measure, const EventLosses& event, const Coverage& covered,
-                        Exposure& exposure) const {
-  const Measure& total = measures_.all()[measure];
-  const auto moments_of = [&](std::size_t cell) {
-    const Moments* sides = &event.by_measure[measures_.cells()[cell].loss];
-    return Moments{total.factor * (sides[0].mean - sides[1].mean),
-                   std::abs(total.factor) * (sides[0].sd + sides[1].sd)};
-  };
-  exposure.loss = event.by_measure[measure];
-  std::span<const std::size_t> cells = total.cells;
-  const bool other_side = !(exposure.loss.mean > 0);
-  if (other_side) {
-    // The cell that is nearest to this side stands for them all.
-    cells = {std::ranges::max_element(cells, {}, [&](auto cell) { return moments_of(cell).mean; }),
-             1};
-    exposure.loss = moments_of(cells.front());
-  }
-  exposure.points.clear();
-  exposure.mean_error = exposure.variance = 0;
-  for (const PointInBatch& place : event.points) {
-    const StudyPoint& point = place.point();
-    double value = 0;
-    double error = cells.size() > 1 ? place.At(measure).error : 0;
-    for (const std::size_t cell : cells) {
-      if (!other_side && !(moments_of(cell).mean > 0)) continue;
-      const std::size_t loss = measures_.cells()[cell].loss;
-      const double harm = total.factor * place.Harm(loss);
-      value += harm;
-      // The point's own total leaves out a cell that is on this side only in the event's mean.
-      if (cells.size() == 1 || harm < 0) error += std::abs(total.factor) * place.Error(loss);
-    }
-    const double deviation = value - exposure.loss.mean;
-    exposure.points.push_back(
-        {deviation, covered[point.event][point.number] ? point.weight * error : 0});
-    exposure.mean_error += exposure.points.back().error;
-    exposure.variance += point.weight * deviation * deviation;
-  }
-}
-
 template <typename Add>
 void CurveAudit::ForEachShare(std::size_t measure, const std::vector<EventLosses>& events,
                               const Coverage& covered, const Add& add) const {
   const std::vector<Threshold>& thresholds = thresholds_[measure];
   if (thresholds.empty()) return;
-  Exposure exposure;
+  EventShares shares(measures_, measure);
   for (const EventLosses& event : events) {
-    Expose(measure, event, covered, exposure);
-    const double error = exposure.mean_error;
-    if (!(error > 0) || exposure.loss.mean < -kOutOfReach * error) continue;
-    // Blurred by the error, so that slopes also serve a step, and a mean that may change its sign.
-    const double blur = 3 * error * error;
-    const double mean = std::max(exposure.loss.mean, error);
-    const TailSensitivity tail({mean, std::sqrt(exposure.loss.sd * exposure.loss.sd + blur)});
+    if (!shares.Take(event, covered)) continue;
     for (std::size_t number = 0; number < thresholds.size(); ++number) {
-      const Threshold& threshold = thresholds[number];
-      TailSensitivity::Slopes slopes;
-      if (threshold.loss > 0) {
-        slopes = tail.At(threshold.loss, threshold.log_loss);
-      } else if (exposure.loss.mean < kOutOfReach * error) {
-        slopes.mean = mean / error;  // the whole event may come or go
-      }
-      if (slopes.mean == 0 && slopes.sd == 0) continue;
-      const double by_mean = slopes.mean / mean;
-      const double by_deviation = slopes.sd / (exposure.variance + blur);
-      for (std::size_t i = 0; i < exposure.points.size(); ++i) {
-        const double by_sd = by_deviation * exposure.points[i].deviation;
-        const double slope = std::max(std::abs(by_mean + by_sd),
-                                      kUncancelled * (std::abs(by_mean) + std::abs(by_sd)));
-        add(number, event.points[i].point(), event.frequency * slope * exposure.points[i].error);
+      const std::span<const double> by_point = shares.At(thresholds[number].point);
+      for (std::size_t i = 0; i < by_point.size(); ++i) {
+        add(number, event.points[i].point(), by_point[i]);
       }
     }
   }

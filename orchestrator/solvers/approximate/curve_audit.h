@@ -16,12 +16,9 @@
 #include "orchestrator/risk/harm.h"
 #include "orchestrator/risk/loss_mixture.h"
 #include "orchestrator/solvers/approximate/error_sum.h"
-#include "orchestrator/solvers/approximate/estimated_points.h"
+#include "orchestrator/solvers/approximate/event_shares.h"
 
 namespace aftershock::approximate {
-
-// For each event, which of its points are approximated.
-using Coverage = std::vector<std::vector<bool>>;
 
 class CurveAudit {
  public:
@@ -40,20 +37,13 @@ class CurveAudit {
   void RuleOut(Batches batches, Coverage& covered) const;
 
  private:
-  // A loss, and how much the rate of exceeding it may be off.
+  // A loss just beside a figure, and how much the rate of exceeding it may be off.
   struct Threshold {
-    double loss = 0;
-    double log_loss = 0;
+    CurvePoint point;
     double allowed = 0;
     ErrorSum errors;
     double limit = 0;  // on what one point adds
   };
-  struct EventLosses {
-    EventInBatches points;
-    double frequency = 0;
-    std::vector<Moments> by_measure;
-  };
-  struct Exposure;
 
   std::vector<Moments> LossesOf(const EventInBatches& event) const;
   // Calls `work` in parallel over the measures, for a few hundred events at a time.
@@ -62,8 +52,6 @@ class CurveAudit {
       const std::function<void(std::size_t, const std::vector<EventLosses>&)>& work) const;
   std::vector<Threshold> ThresholdsOf(const ExceedanceCurve& curve, const ExceedanceCurve& nation,
                                       bool gain) const;
-  void Expose(std::size_t measure, const EventLosses& event, const Coverage& covered,
-              Exposure& exposure) const;
   // Calls add(threshold, point, share) with the standard error that each approximated point adds
   // to the rate at each threshold.
   template <typename Add>

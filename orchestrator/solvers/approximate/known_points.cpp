@@ -68,6 +68,27 @@ std::vector<std::size_t> KnownPoints::Solve(const std::vector<std::size_t>& poin
   return solved;
 }
 
+void KnownPoints::Replace(const Measures& measures, EstimatedPoints& batch) const {
+  const auto place_of = [](const StudyPoint& point) {
+    return std::pair(point.event, point.number);
+  };
+  for (std::size_t i = 0; i < batch.points.size(); ++i) {
+    const StudyPoint& point = batch.points[i];
+    const auto in_pool = std::ranges::lower_bound(pool_, place_of(point), {}, place_of);
+    const auto known = results_.find(in_pool - pool_.begin());
+    if (point.stands_for > 1 || known == results_.end() || place_of(*in_pool) != place_of(point)) {
+      continue;
+    }
+    // A point that failed adds nothing to any figure.
+    const std::vector<double> values =
+        known->second.solved() ? measures.Values(measures.CellHarms(known->second.values))
+                               : std::vector<double>(measures.all().size());
+    for (std::size_t measure = 0; measure < values.size(); ++measure) {
+      batch.estimates.At(measure, i) = {float(values[measure]), 0};
+    }
+  }
+}
+
 Matrix KnownPoints::ShocksOf(const std::vector<std::size_t>& points) const {
   std::vector<StudyPoint> chosen;
   chosen.reserve(points.size());

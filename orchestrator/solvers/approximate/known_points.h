@@ -7,8 +7,7 @@
 #include <vector>
 
 #include "orchestrator/pipeline/approximation.h"
-#include "orchestrator/solvers/approximate/expansion.h"
-#include "orchestrator/solvers/approximate/point_pool.h"
+#include "orchestrator/solvers/approximate/estimated_points.h"
 
 namespace aftershock::approximate {
 
@@ -27,6 +26,10 @@ class KnownPoints {
 
   bool Tried(std::size_t point) const { return results_.contains(point); }
   std::size_t tried_count() const { return results_.size(); }
+
+  // Puts the results of solved points in the place of their estimates, since a fit need not pass
+  // through them. A point that stands for others keeps its estimate.
+  void Replace(const Measures& measures, EstimatedPoints& batch) const;
 
   Matrix ShocksOf(const std::vector<std::size_t>& points) const;
   Examples ExamplesOf(const std::vector<std::size_t>& solved) const;

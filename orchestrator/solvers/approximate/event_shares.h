@@ -1,0 +1,68 @@
+// What the errors of one event's points add to the rate at which a loss is exceeded.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "orchestrator/solvers/approximate/estimated_points.h"
+#include "orchestrator/solvers/approximate/tail_sensitivity.h"
+
+namespace aftershock::approximate {
+
+// For each event, which of its points are approximated.
+using Coverage = std::vector<std::vector<bool>>;
+
+struct EventLosses {
+  EventInBatches points;
+  double frequency = 0;
+  std::vector<Moments> by_measure;
+};
+
+struct CurvePoint {
+  double loss = 0;
+  double rate = 0;
+  double log_loss = loss > 0 ? std::log(loss) : 0;
+};
+
+// For one measure, and one event after another.
+class EventShares {
+ public:
+  EventShares(const Measures& measures, std::size_t measure)
+      : measures_(measures), measure_(measure) {}
+
+  // False if the event adds no error anywhere.
+  bool Take(const EventLosses& event, const Coverage& covered);
+
+  // The standard error that each point adds, or nothing if none adds any. It is infinite where the
+  // event may decide the figure, and is too little known to tell how.
+  std::span<const double> At(const CurvePoint& threshold);
+
+ private:
+  struct Point {
+    double deviation = 0;  // from the event's mean
+    double error = 0;      // times the point's weight; 0 if it is solved in full
+  };
+
+  Moments MomentsOfCell(const EventLosses& event, std::size_t cell) const;
+  // `own_side` is false where `cells` lie on the other side in the event's mean.
+  void TakePoints(const EventLosses& event, const Coverage& covered,
+                  std::span<const std::size_t> cells, bool own_side);
+
+  const Measures& measures_;
+  std::size_t measure_;
+
+  double frequency_ = 0;
+  Moments loss_;  // the mean is below 0 where the event lies on the other side
+  std::vector<Point> points_;
+  double variance_ = 0;    // of the deviations
+  double mean_error_ = 0;  // that the approximated points leave
+  double reach_ = 0;       // how far the mean may be off until the other points are solved
+  std::optional<TailSensitivity> likely_;
+  std::optional<TailSensitivity> utmost_;  // only if the mean is much in doubt
+  std::vector<double> shares_;
+};
+
+}  // namespace aftershock::approximate
