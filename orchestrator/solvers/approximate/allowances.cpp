@@ -11,7 +11,7 @@
 namespace aftershock::approximate {
 namespace {
 
-// The standard deviations that are allowed for where errors add up by chance.
+// Allowed for where errors add up by chance in a band. The audit of the curves is stricter.
 constexpr double kDeviations = 3;
 
 // The standard error that a point's national loss may have, in tolerances. The worst of many
@@ -121,7 +121,7 @@ Allowances::Figures Allowances::Allow(std::size_t measure, const Population& pop
     }
   }
   figures.average_limit = average.Limit(
-      tolerance_ * std::max(own.average, kNationalShare * nation.average), kDeviations);
+      tolerance_ * std::max(own.average, kNationalShare * nation.average), kSafeDeviations);
   for (std::size_t i = 0; i < errors.size(); ++i) {
     Band& band = figures.bands[i];
     band.limit = errors[i].Limit(tolerance_ * std::max(scales[i], band.rate * band.least_scale),

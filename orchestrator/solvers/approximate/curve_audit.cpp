@@ -10,10 +10,6 @@
 namespace aftershock::approximate {
 namespace {
 
-// A steep figure may rest on a few points that are alike, and in one cell of a hundred the true
-// error is six times its estimate. So far more is allowed for chance than a normal error needs.
-constexpr double kSteepDeviations = 12;
-
 // The rates at which the study reads a curve of losses or of gains.
 std::vector<double> RatesOfFigures(const RiskSettings& settings, bool gain) {
   const auto wants = [&](CurveKind kind) { return std::ranges::count(settings.kinds, kind) > 0; };
@@ -166,7 +162,7 @@ void CurveAudit::AddErrors(Batches batches, const Coverage& covered) {
 bool CurveAudit::FinishErrors() {
   for (std::vector<Threshold>& thresholds : thresholds_) {
     for (Threshold& each : thresholds)
-      each.limit = each.errors.Limit(each.allowed, kSteepDeviations);
+      each.limit = each.errors.Limit(each.allowed, kSafeDeviations);
     std::erase_if(thresholds,
                   [](const Threshold& each) { return each.errors.largest_share() <= each.limit; });
   }

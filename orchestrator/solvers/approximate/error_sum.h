@@ -6,6 +6,10 @@
 
 namespace aftershock::approximate {
 
+// A figure may rest on a few points that are alike, and in one cell of a hundred the true error is
+// six times its estimate. So far more is allowed for chance than a normal error would need.
+inline constexpr double kSafeDeviations = 12;
+
 // Sizes are sorted into eight classes for each power of two, by their leading bits.
 inline constexpr std::size_t kSizeClasses = 2048;
 std::size_t SizeClass(double size);
