@@ -14,6 +14,7 @@ from pathlib import Path
 
 from agreement import print_agreement
 from compare import compare
+from variety import try_variations
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = ROOT / "build/aftershock"
@@ -178,6 +179,10 @@ class Benchmarks:
         print(f"tolerance {TOLERANCE}: {rough}; in full: {full}")
         return compare(WORK / "chile-full", WORK / "chile", TOLERANCE, ["output", "gdp", "employment"])
 
+    def variety(self):
+        """Small catalogues and Monte Carlo studies of Chile, against their full solves."""
+        return try_variations(PROGRAM, WORK / "variety", range(1, 41))
+
     def gtap_small(self):
         """GTAP 10 x 10 by Johansen, as a whole process."""
         names = "gtap.tab", "SETS.HAR", "Basedata.har", "Default.prm"
@@ -197,7 +202,8 @@ class Benchmarks:
         print_agreement(PROGRAM, folder / f"{commands.stem}.sl4", folder / reference)
 
 
-PARTS = ["solve", "catalogue", "scaling", "accuracy", "chile", "gtap-small", "gtap-large"]
+PARTS = ["solve", "catalogue", "scaling", "accuracy", "chile", "variety", "gtap-small",
+         "gtap-large"]
 
 
 def main():

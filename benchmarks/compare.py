@@ -85,6 +85,13 @@ def event_errors(full, approximate, variables):
     return errors
 
 
+def share_of_tolerance(figures, events, tolerance):
+    """How much of what is allowed the worst error takes."""
+    return max([*(errors.worst for errors in figures.values()),
+                *(max(errors.mean, errors.worst / WORST_EVENT) for errors in events.values())]
+               ) / tolerance
+
+
 def compare(full, approximate, tolerance, variables):
     """Prints the errors, and returns whether the tolerance holds."""
     figures = figure_errors(full, approximate)
@@ -93,9 +100,7 @@ def compare(full, approximate, tolerance, variables):
     for name, errors in [*figures.items(), *((f"events' {v}", e) for v, e in events.items())]:
         print(f"{name:22}{len(errors.values):7}{errors.mean:10.4%}{errors.worst:10.4%}  "
               f"{errors.place}")
-    holds = all(errors.worst <= tolerance for errors in figures.values()) and all(
-        errors.mean <= tolerance and errors.worst <= WORST_EVENT * tolerance
-        for errors in events.values())
+    holds = share_of_tolerance(figures, events, tolerance) <= 1
     print(f"The tolerance of {tolerance:g} {'holds' if holds else 'DOES NOT HOLD'}.")
     return holds
 
