@@ -116,6 +116,8 @@ LossMixture::LossMixture(double usual_range, double rarest_share)
       log_rarest_share_(std::log(std::min(rarest_share, 0.01))),
       sample_limit_(kExactSamples) {}
 
+double LossMixture::smallest_loss() const { return scale_ * std::exp(-kTreeReach); }
+
 void LossMixture::Remember(const Part& part) {
   if (parts_.size() <= kFewEvents) parts_.push_back(part);
 }

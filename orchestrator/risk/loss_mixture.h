@@ -27,6 +27,9 @@ class LossMixture {
   // A Monte Carlo sample. Beyond many thousands, those within 0.2% of each other are joined.
   void AddSample(double rate, double loss);
 
+  // A figure below this comes out as 0.
+  double smallest_loss() const;
+
   ExceedanceCurve Finish() &&;
 
  private:

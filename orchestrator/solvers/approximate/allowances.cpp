@@ -11,7 +11,8 @@
 namespace aftershock::approximate {
 namespace {
 
-// Allowed for where errors add up by chance in a band. The audit of the curves is stricter.
+// Allowed for where errors add up by chance in a band. The audit of the curves is stricter,
+// but does not cover tail means.
 constexpr double kDeviations = 3;
 
 // The standard error that a point's national loss may have, in tolerances. The worst of many
@@ -125,7 +126,7 @@ Allowances::Figures Allowances::Allow(std::size_t measure, const Population& pop
   for (std::size_t i = 0; i < errors.size(); ++i) {
     Band& band = figures.bands[i];
     band.limit = errors[i].Limit(tolerance_ * std::max(scales[i], band.rate * band.least_scale),
-                                 kDeviations);
+                                 i == 0 ? kSafeDeviations : kDeviations);
   }
   return figures;
 }

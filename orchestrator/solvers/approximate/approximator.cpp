@@ -86,7 +86,8 @@ class Planner {
       covered.emplace_back(problem_.sampler.PointCount(event));
     }
     std::optional<CurveAudit> audit;
-    if (CurveAudit::Applies(problem_.study.risk)) audit.emplace(problem_, measures_);
+    if (CurveAudit::Applies(problem_.study.risk))
+      audit.emplace(problem_, measures_, check_.surprises);
     Survey([&](Batches batches) {
       Judge(batches, covered);
       if (audit) audit->AddToCurves(batches);

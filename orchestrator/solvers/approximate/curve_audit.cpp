@@ -31,8 +31,12 @@ bool CurveAudit::Applies(const RiskSettings& settings) {
          !(RatesOfFigures(settings, false).empty() && RatesOfFigures(settings, true).empty());
 }
 
-CurveAudit::CurveAudit(const Problem& problem, const Measures& measures)
-    : problem_(problem), measures_(measures), thresholds_(measures.all().size()) {
+CurveAudit::CurveAudit(const Problem& problem, const Measures& measures,
+                       std::vector<double> surprises)
+    : problem_(problem),
+      measures_(measures),
+      surprises_(std::move(surprises)),
+      thresholds_(measures.all().size()) {
   const double rarest_share = RarestShare(problem.events, problem.study.risk);
   for (const RiskOutput& output : problem.binding.outputs) {
     RiskOutput& cells = cell_outputs_.emplace_back(
@@ -42,6 +46,7 @@ CurveAudit::CurveAudit(const Problem& problem, const Measures& measures)
     for (const Level& level : levels_.emplace_back(LevelsOf(output))) {
       ranges_.insert(ranges_.end(), 2, level.base);
       mixtures_.insert(mixtures_.end(), 2, LossMixture(level.base, rarest_share));
+      smallest_losses_.insert(smallest_losses_.end(), 2, mixtures_.back().smallest_loss());
     }
   }
 }
@@ -98,15 +103,18 @@ void CurveAudit::AddToCurves(Batches batches) {
   });
 }
 
-std::vector<CurveAudit::Threshold> CurveAudit::ThresholdsOf(const ExceedanceCurve& curve,
-                                                            const ExceedanceCurve& nation,
-                                                            bool gain) const {
+std::vector<CurveAudit::Threshold> CurveAudit::ThresholdsOf(std::size_t measure,
+                                                            const ExceedanceCurve& curve,
+                                                            const ExceedanceCurve& nation) const {
+  const bool gain = measures_.all()[measure].factor < 0;
   std::vector<Threshold> all;
   for (const double rate : RatesOfFigures(problem_.study.risk, gain)) {
     const double figure = curve.LossAt(rate);
     const double gap =
         *problem_.study.solver.tolerance * std::max(figure, kNationalShare * nation.LossAt(rate));
-    all.push_back({{figure + gap, rate}, rate - curve.RateAt(figure + gap)});
+    const bool unresolved = gap == 0 && curve.total_rate() > rate;
+    const double above = unresolved ? smallest_losses_[measure] : figure + gap;
+    all.push_back({{above, rate}, rate - curve.RateAt(above)});
     if (figure > gap) all.push_back({{figure - gap, rate}, curve.RateAt(figure - gap) - rate});
   }
   std::ranges::sort(all, {}, [](const Threshold& each) { return each.point.loss; });
@@ -129,8 +137,7 @@ void CurveAudit::FinishCurves() {
   ForEachInParallel(curves.size(),
                     [&](std::size_t i) { curves[i] = std::move(mixtures_[i]).Finish(); });
   ForEachInParallel(curves.size(), [&](std::size_t i) {
-    const Measure& measure = measures_.all()[i];
-    thresholds_[i] = ThresholdsOf(*curves[i], *curves[measure.national_loss], measure.factor < 0);
+    thresholds_[i] = ThresholdsOf(i, *curves[i], *curves[measures_.all()[i].national_loss]);
   });
 }
 
@@ -145,7 +152,7 @@ void CurveAudit::ForEachShare(std::size_t measure, const std::vector<EventLosses
     for (std::size_t number = 0; number < thresholds.size(); ++number) {
       const std::span<const double> by_point = shares.At(thresholds[number].point);
       for (std::size_t i = 0; i < by_point.size(); ++i) {
-        add(number, event.points[i].point(), by_point[i]);
+        add(number, event.points[i].point(), surprises_[measure] * by_point[i]);
       }
     }
   }

@@ -25,7 +25,8 @@ class CurveAudit {
   // Whether the study has curves that are made of Beta distributions.
   static bool Applies(const RiskSettings& settings);
 
-  CurveAudit(const Problem& problem, const Measures& measures);
+  // `surprises` are those of the self-check, by measure.
+  CurveAudit(const Problem& problem, const Measures& measures, std::vector<double> surprises);
 
   void AddToCurves(Batches batches);
   void FinishCurves();
@@ -50,8 +51,8 @@ class CurveAudit {
   void ForEachMeasure(
       Batches batches,
       const std::function<void(std::size_t, const std::vector<EventLosses>&)>& work) const;
-  std::vector<Threshold> ThresholdsOf(const ExceedanceCurve& curve, const ExceedanceCurve& nation,
-                                      bool gain) const;
+  std::vector<Threshold> ThresholdsOf(std::size_t measure, const ExceedanceCurve& curve,
+                                      const ExceedanceCurve& nation) const;
   // Calls add(threshold, point, share) with the standard error that each approximated point adds
   // to the rate at each threshold.
   template <typename Add>
@@ -62,7 +63,10 @@ class CurveAudit {
   const Measures& measures_;
   std::vector<RiskOutput> cell_outputs_;  // the outputs, with each cell's harm as its result
   std::vector<std::vector<Level>> levels_;
-  std::vector<double> ranges_;  // these three by measure
+  // These are by measure.
+  std::vector<double> surprises_;
+  std::vector<double> ranges_;
+  std::vector<double> smallest_losses_;
   std::vector<LossMixture> mixtures_;
   std::vector<std::vector<Threshold>> thresholds_;
 };

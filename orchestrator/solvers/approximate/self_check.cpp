@@ -20,6 +20,11 @@ SelfCheck CheckEstimates(const Measures& measures, const Estimates& estimates,
   };
   std::map<std::size_t, Sums> by_output;
   double counted = 0;
+  // Of each measure's errors over their estimates, starting from one that is as expected.
+  constexpr double kMeanOfNormal = 0.8;
+  constexpr double kLargestRatio = 30;
+  std::vector<double> ratios(measures.all().size(), kMeanOfNormal);
+  std::vector<double> counts(ratios.size(), 1);
   SelfCheck check{.points = estimates.points()};
   for (std::size_t point = 0; point < check.points; ++point) {
     const std::vector<double> full = measures.Values(measures.CellHarms(full_results[point]));
@@ -27,6 +32,12 @@ SelfCheck CheckEstimates(const Measures& measures, const Estimates& estimates,
       const Measure& measure = measures.all()[i];
       const auto [value, expected] = estimates.At(i, point);
       if (value == 0 && full[i] == 0) continue;
+      if (expected > 0) {
+        // Estimates are in single precision.
+        const double gap = std::max(std::abs(value - full[i]) - 2e-7 * full[i], 0.0);
+        ratios[i] += std::min(gap / expected, kLargestRatio);
+        ++counts[i];
+      }
       const double nation =
           NationalScale(full[measure.national_loss], full[measure.national_loss + 1]);
       const double scale =
@@ -42,6 +53,9 @@ SelfCheck CheckEstimates(const Measures& measures, const Estimates& estimates,
       sums.national += error / double(check.points);
       sums.worst = std::max(sums.worst, error);
     }
+  }
+  for (std::size_t i = 0; i < ratios.size(); ++i) {
+    check.surprises.push_back(std::max(ratios[i] / counts[i] / kMeanOfNormal, 1.0));
   }
   check.mean_level_error /= std::max(counted, 1.0);
   for (const Measures::Output& output : measures.outputs()) {

@@ -21,6 +21,8 @@ struct SelfCheck {
   // How many times larger those errors were than estimated, in the output where that is most.
   // Errors far inside the tolerance do not count.
   double surprise = 0;
+  // The same for each measure, with every point counted alike. None is below 1.
+  std::vector<double> surprises;
 
   bool Passes(double tolerance) const;
 };
