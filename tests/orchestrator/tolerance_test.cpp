@@ -4,7 +4,6 @@
 #include <atomic>
 #include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
-#include <optional>
 #include <random>
 
 #include "har_io/text.h"
@@ -73,10 +72,8 @@ class ResponseEconomy : public Economy, PointSolver {
 };
 
 struct CatalogueStudy : SmallStudy {
-  // Most events are small and frequent. Each strikes one or two regions. With a total rate, all
-  // are equally frequent.
-  explicit CatalogueStudy(int events, double spread = 1, const std::string& elements = "",
-                          std::optional<double> total_rate = {})
+  // Most events are small and frequent. Each strikes one or two regions.
+  explicit CatalogueStudy(int events, double spread = 1, const std::string& elements = "")
       : SmallStudy(elements + R"(<curves kinds="loss gain oep oep-tvar"/>)") {
     std::mt19937 random(7);
     const auto uniform = [&] { return (double(random()) + 0.5) / 4294967296.0; };
@@ -84,8 +81,7 @@ struct CatalogueStudy : SmallStudy {
     std::string table = kLossHeadings;
     for (int event = 0; event < events; ++event) {
       const double size = std::pow(uniform(), 2);
-      const double frequency =
-          total_rate ? *total_rate / events : uniform() / events / (0.02 + 10 * size);
+      const double frequency = uniform() / events / (0.02 + 10 * size);
       for (int region = event % 3; region <= std::min(event % 3 + event % 2, 2); ++region) {
         for (const char* sector : {"farm", "mine"}) {
           const double mean = (10 + (spread > 0 ? 250 : 600) * size) * (0.5 + uniform() / 2);
@@ -194,12 +190,14 @@ TEST_CASE("a tolerance holds for an event whose national loss is a small remaind
   CHECK(study.CheckTolerance(0.002) < 0.6);
 }
 
-TEST_CASE("a tolerance holds where hardly more than one event in ten years has a loss") {
-  for (const double total_rate : {0.1003, 0.102, 0.106}) {
-    CAPTURE(total_rate);
-    const CatalogueStudy study(1000, 1, "", total_rate);
-    CHECK(study.CheckTolerance(0.001) < 0.5);
-  }
+TEST_CASE("a tolerance holds on small catalogues of Chile, whose curves are steep") {
+  // In each, some figure is beyond the tolerance unless the curves are audited.
+  const TemporaryFolder folder;
+  const ProgramResult tried = RunProgram(
+      {"python3", "-B", SourcePath("benchmarks/variety.py").string(), ProgramPath().string(),
+       folder.path().string(), "22", "31", "32", "--tolerances", "0.01"});
+  CHECK_MESSAGE(tried.status == 0, tried.out, tried.err);
+  CHECK_CONTAINS(tried.out, "3 of 3 runs hold");
 }
 
 TEST_CASE("a model with a kink gets slower, and stays within the tolerance") {
