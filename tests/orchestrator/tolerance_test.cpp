@@ -174,6 +174,10 @@ TEST_CASE("a tolerance holds for events without spread, whose curves are stairca
   CHECK(CatalogueStudy(2000, 0).CheckTolerance(0.002) < 0.3);
 }
 
+TEST_CASE("a tolerance holds for a study that is planned from a sample of its points") {
+  CHECK(CatalogueStudy(32000).CheckTolerance(0.001) < 0.05);
+}
+
 TEST_CASE("a tolerance serves Monte Carlo") {
   const CatalogueStudy study(40, 1, R"(<uncertainty method="monte-carlo" samples="100"/>)");
   CHECK(study.CheckTolerance(0.01) < 0.2);

@@ -79,15 +79,17 @@ class Planner {
   }
 
   Coverage Cover() {
-    for (EstimatedPoints& batch : estimated_pool_) known_.Replace(measures_, batch);  // the check's
+    // The check has solved more points since the pool was estimated.
+    for (EstimatedPoints& batch : estimated_pool_) known_.Replace(measures_, batch);
     Coverage covered;
     covered.reserve(problem_.events.events.size());
     for (const Event& event : problem_.events.events) {
       covered.emplace_back(problem_.sampler.PointCount(event));
     }
     std::optional<CurveAudit> audit;
-    if (CurveAudit::Applies(problem_.study.risk))
+    if (CurveAudit::Applies(problem_.study.risk)) {
       audit.emplace(problem_, measures_, check_.surprises);
+    }
     Survey([&](Batches batches) {
       Judge(batches, covered);
       if (audit) audit->AddToCurves(batches);

@@ -41,8 +41,9 @@ CurveAudit::CurveAudit(const Problem& problem, const Measures& measures,
   for (const RiskOutput& output : problem.binding.outputs) {
     RiskOutput& cells = cell_outputs_.emplace_back(
         RiskOutput{.grid = output.grid, .change = true, .adverse_rise = true});
-    for (std::size_t cell = 0; cell < output.grid.size(); ++cell)
+    for (std::size_t cell = 0; cell < output.grid.size(); ++cell) {
       cells.components.push_back({cell});
+    }
     for (const Level& level : levels_.emplace_back(LevelsOf(output))) {
       ranges_.insert(ranges_.end(), 2, level.base);
       mixtures_.insert(mixtures_.end(), 2, LossMixture(level.base, rarest_share));
