@@ -164,7 +164,10 @@ class Benchmarks:
         folder = WORK / "bmch-full"
         if not self.full and not (folder / "aal.csv").exists():
             raise Skipped("--full solves the whole catalogue for this; it resumes if it is stopped")
-        measure("run", bmch_study(), "-o", folder, "--events", CATALOGUE)
+        resumed = folder.exists()
+        run = measure("run", bmch_study(), "-o", folder, "--events", CATALOGUE)
+        if not resumed:
+            print(f"the whole catalogue in full: {run}")
         holds = []
         for tolerance in TOLERANCE, TOLERANCE / 10:
             self.catalogue_run(tolerance)

@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <future>
 #include <mutex>
+#include <numeric>
 #include <set>
 #include <utility>
 
@@ -166,6 +168,13 @@ std::vector<PointResult> PointBank::SolveShocks(const std::vector<std::vector<do
     if (Needs(key) && seen.insert(key).second) needed.push_back(keys.size());
     keys.push_back(key);
   }
+  // Large shocks take longest. With them first, no thread is left to finish alone.
+  std::vector<double> sizes;
+  sizes.reserve(shocks.size());
+  for (const std::vector<double>& point : shocks) {
+    sizes.push_back(std::inner_product(point.begin(), point.end(), point.begin(), 0.0));
+  }
+  std::ranges::sort(needed, std::greater(), [&](std::size_t i) { return sizes[i]; });
   Solve(purpose, needed.size(), [&](std::size_t job) {
     const Hash& key = keys[needed[job]];
     return PointJob{key, "point-" + key.Hex().substr(0, 16), shocks[needed[job]], order};

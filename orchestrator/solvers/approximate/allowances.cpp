@@ -71,9 +71,10 @@ Allowances::Allowances(const Measures& measures, const std::vector<EstimatedPoin
     band_rates_.push_back(2 * band_rates_.back());
   }
   Population population{.pool = pool, .highest_rate = 1 / *shortest};
-  for (const EstimatedPoints& batch : pool) {
-    population.national_strains.push_back(NationalStrains(batch));
-  }
+  population.national_strains.resize(pool.size());
+  ForEachInParallel(pool.size(), [&](std::size_t i) {
+    population.national_strains[i] = NationalStrains(pool[i]);
+  });
   for (const Measures::Output& output : measures.outputs()) {
     population.national_losses.try_emplace(output.national_loss, output.national_loss, pool);
   }

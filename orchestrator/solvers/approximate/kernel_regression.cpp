@@ -134,7 +134,7 @@ Matrix KernelRegression::Kernel(const Features& points, const Basis& basis,
                                 const Inners& inners) const {
   Matrix kernel(points.shocks.rows(), basis.squared_norms.size());
   const Terms factors = factors_;
-  for (std::size_t point = 0; point < kernel.rows(); ++point) {
+  const auto fill_row = [&](std::size_t point) {
     const std::span<double> row = kernel[point];
     const auto shocks = inners[kShocks][point], responses = inners[kResponses][point],
                squares = inners[kSquares][point];
@@ -143,7 +143,7 @@ Matrix KernelRegression::Kernel(const Features& points, const Basis& basis,
         row[i] = factors[0] * shocks[i] * shocks[i] + factors[1] * responses[i] * responses[i] +
                  factors[2] * squares[i];
       }
-      continue;
+      return;
     }
     const auto cubes = inners[kCubes][point], curvatures = inners[kCurvatures][point];
     const double squared_norm = Dot(points.shocks[point], points.shocks[point]);
@@ -152,7 +152,10 @@ Matrix KernelRegression::Kernel(const Features& points, const Basis& basis,
                                    squared_norm + basis.squared_norms[i]});
       row[i] = std::inner_product(terms.begin(), terms.end(), factors.begin(), 0.0);
     }
-  }
+  };
+  ForEachRowBlock(kernel.rows(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t point = first; point < end; ++point) fill_row(point);
+  });
   return kernel;
 }
 

@@ -22,11 +22,11 @@ struct TileColumn {
 using Tile = std::vector<TileColumn>;
 using TileSums = std::array<std::array<double, kPanel>, kTileRows>;
 
-std::vector<Tile> Tiles(const Matrix& matrix) {
-  std::vector<Tile> tiles((matrix.rows() + kTileRows - 1) / kTileRows);
+std::vector<Tile> Tiles(const Matrix& matrix, std::size_t first_row, std::size_t end_row) {
+  std::vector<Tile> tiles((end_row - first_row + kTileRows - 1) / kTileRows);
   for (std::size_t number = 0; number < tiles.size(); ++number) {
-    const std::size_t first = number * kTileRows;
-    const std::size_t count = std::min(kTileRows, matrix.rows() - first);
+    const std::size_t first = first_row + number * kTileRows;
+    const std::size_t count = std::min(kTileRows, end_row - first);
     tiles[number].reserve(matrix.columns());
     for (std::size_t column = 0; column < matrix.columns(); ++column) {
       TileColumn entry{.column = column};
@@ -97,24 +97,46 @@ void EliminateBlock(std::size_t first, std::size_t end, const std::vector<double
 
 }  // namespace
 
+void ForEachRowBlock(std::size_t rows, const std::function<void(std::size_t, std::size_t)>& work) {
+  constexpr std::size_t kRows = 32 * kTileRows;
+  if (rows <= kRows) return work(0, rows);
+  ForEachInParallel((rows + kRows - 1) / kRows, [&](std::size_t block) {
+    work(block * kRows, std::min(rows, (block + 1) * kRows));
+  });
+}
+
+Matrix::Matrix(std::size_t rows, std::size_t columns)
+    : rows_(rows),
+      columns_(columns),
+      stride_((columns + kPanel - 1) / kPanel * kPanel),
+      values_(rows * stride_) {
+  ForEachRowBlock(rows, [this](std::size_t first, std::size_t end) {
+    std::fill(data() + first * stride_, data() + end * stride_, 0.0);
+  });
+}
+
 Matrix Product(const Matrix& left, const Matrix& right, Shape right_shape) {
   Matrix product(left.rows(), right.columns());
-  const std::vector<Tile> tiles = Tiles(left);
-  for (std::size_t column = 0; column < right.columns(); column += kPanel) {
-    AddPanel(tiles, right, right_shape, column, product, 0);
-  }
+  ForEachRowBlock(left.rows(), [&](std::size_t first, std::size_t end) {
+    const std::vector<Tile> tiles = Tiles(left, first, end);
+    for (std::size_t column = 0; column < right.columns(); column += kPanel) {
+      AddPanel(tiles, right, right_shape, column, product, first);
+    }
+  });
   return product;
 }
 
 Matrix Transposed(const Matrix& matrix) {
   Matrix transposed(matrix.columns(), matrix.rows());
-  for (std::size_t first = 0; first < matrix.rows(); first += kPanel) {
-    for (std::size_t column = 0; column < matrix.columns(); ++column) {
-      for (std::size_t row = first; row < std::min(first + kPanel, matrix.rows()); ++row) {
-        transposed[column][row] = matrix[row][column];
+  ForEachRowBlock(matrix.columns(), [&](std::size_t first_column, std::size_t end_column) {
+    for (std::size_t first = 0; first < matrix.rows(); first += kPanel) {
+      for (std::size_t column = first_column; column < end_column; ++column) {
+        for (std::size_t row = first; row < std::min(first + kPanel, matrix.rows()); ++row) {
+          transposed[column][row] = matrix[row][column];
+        }
       }
     }
-  }
+  });
   return transposed;
 }
 
@@ -140,7 +162,7 @@ Matrix InverseCholeskyFactor(Matrix symmetric) {
         factors[row - first][above] = -upper[above][row];
       }
     }
-    const std::vector<Tile> tiles = Tiles(factors);
+    const std::vector<Tile> tiles = Tiles(factors, 0, factors.rows());
     ForEachInParallel(upper.stride() / kPanel, [&](std::size_t panel) {
       const std::size_t column = panel * kPanel;
       Matrix& side = column < first ? inverse : upper;

@@ -4,6 +4,8 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -15,11 +17,7 @@ class Matrix {
   static constexpr std::size_t kPanel = 16;
 
   Matrix() = default;
-  Matrix(std::size_t rows, std::size_t columns)
-      : rows_(rows),
-        columns_(columns),
-        stride_((columns + kPanel - 1) / kPanel * kPanel),
-        values_(rows * stride_) {}
+  Matrix(std::size_t rows, std::size_t columns);  // of zeros
 
   std::size_t rows() const { return rows_; }
   std::size_t columns() const { return columns_; }
@@ -33,11 +31,20 @@ class Matrix {
   const double* data() const { return values_.data(); }
 
  private:
+  // Leaves new values as they are, so that many threads can share the first touch of the memory.
+  template <typename Value>
+  struct Untouched : std::allocator<Value> {
+    void construct(Value* /*place*/) {}
+  };
+
   std::size_t rows_ = 0;
   std::size_t columns_ = 0;
   std::size_t stride_ = 0;
-  std::vector<double> values_;
+  std::vector<double, Untouched<double>> values_;
 };
+
+// Calls work(first, end) for blocks of rows, in parallel if there are several.
+void ForEachRowBlock(std::size_t rows, const std::function<void(std::size_t, std::size_t)>& work);
 
 enum class Shape { kGeneral, kUpper, kLower };
 
