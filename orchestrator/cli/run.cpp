@@ -51,6 +51,9 @@ ExitStatus PrintStudyCheck(const StudyCheck& check) {
                      trial.largest_shock,
                      trial.result.solved() ? fmt::format("solved in {:.2g} s", trial.seconds)
                                            : "FAILED: " + trial.result.failure));
+    for (const std::string& warning : trial.result.warnings) {
+      fmt::print(stderr, "warning: in event {}: {}\n", trial.event, warning);
+    }
   }
   line("Run time",
        fmt::format("estimated at {} for {} full solves, {} at a time{}",

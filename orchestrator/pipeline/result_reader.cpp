@@ -22,7 +22,8 @@ ResultReader::ResultReader(const Problem& problem, const Plan& plan, const Point
       plan_(plan),
       bank_(bank),
       approximation_(approximation),
-      width_(problem.binding.task.result_count()) {}
+      width_(problem.binding.task.result_count()),
+      warnings_(problem.warnings) {}
 
 std::optional<EventResults> ResultReader::Read(std::size_t event) {
   if (event >= first_ + loaded_.size()) LoadFrom(event);
@@ -63,6 +64,7 @@ void ResultReader::AddApproximate(const std::vector<EventPoints>& points) {
       }
     }
   }
+  approximated_ += slots.size();
   ForEachInParallel((slots.size() + kPointsInBatch - 1) / kPointsInBatch, [&](std::size_t number) {
     std::span batch = std::span(slots).subspan(number * kPointsInBatch);
     batch = batch.first(std::min(kPointsInBatch, batch.size()));
@@ -94,6 +96,7 @@ void ResultReader::AddStored() {
       if (loaded_[i]) {
         std::copy_n(result->values.begin(), width_, &loaded_[i]->values[point.point * width_]);
         Tally(*result);
+        warnings_.Add(problem_.events.events[first_ + i].id, result->warnings);
       }
       ++result;
     }
@@ -123,6 +126,10 @@ std::string ResultReader::ConvergenceInWords() const {
     words += fmt::format(" The hardest point took {} subintervals.", most_subintervals_);
   }
   return words;
+}
+
+std::vector<std::string> ResultReader::Warnings() const {
+  return warnings_.InWords(approximated_ > 0);
 }
 
 }  // namespace aftershock

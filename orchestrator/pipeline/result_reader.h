@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "orchestrator/pipeline/plan.h"
+#include "orchestrator/pipeline/solve_warnings.h"
 #include "orchestrator/risk/risk.h"
 
 namespace aftershock {
@@ -21,6 +22,8 @@ class ResultReader {
   std::optional<EventResults> Read(std::size_t event);
   // On the convergence of the full solves that were read; empty if there were none.
   std::string ConvergenceInWords() const;
+  // What the solver warned of in them.
+  std::vector<std::string> Warnings() const;
 
  private:
   void LoadFrom(std::size_t first);
@@ -42,6 +45,8 @@ class ResultReader {
   int most_subintervals_ = 0;
   std::optional<double> disagreement_;
   std::string worst_variable_;
+  SolveWarnings warnings_;
+  std::size_t approximated_ = 0;
 };
 
 }  // namespace aftershock

@@ -90,6 +90,16 @@ bool NothingResponds(const Risk& risk) {
          std::all_of(risk.variables.begin(), risk.variables.end() - 1, unmoved);
 }
 
+std::vector<std::string> WarningsAboutResults(const ResultReader& reader, const Risk& risk) {
+  std::vector<std::string> warnings = reader.Warnings();
+  if (NothingResponds(risk)) {
+    warnings.emplace_back(
+        "no output responds to any event, so every economic figure is 0; check the shocked "
+        "variable, the closure, and that the model is written for this method");
+  }
+  return warnings;
+}
+
 // A study can correct the unit that the file gives.
 std::vector<BaseVariable> LevelsInReportedUnits(const Problem& problem) {
   std::vector<BaseVariable> variables = problem.base_levels;
@@ -149,12 +159,9 @@ RunOutcome SolveAndReport(Problem problem, const ModelDescription& model, const 
                                  return reader.Read(event);
                                });
     if (std::string words = reader.ConvergenceInWords(); !words.empty()) measured.push_back(words);
-    if (NothingResponds(*outcome.risk)) {
-      options.observer.Note(
-          "warning: " +
-          outcome.record.warnings.emplace_back(
-              "no output responds to any event, so every economic figure is 0; check the shocked "
-              "variable, the closure, and that the model is written for this method"));
+    for (std::string& warning : WarningsAboutResults(reader, *outcome.risk)) {
+      options.observer.Note("warning: " + warning);
+      outcome.record.warnings.push_back(std::move(warning));
     }
     WriteOutputs(options.folder, problem.events, *outcome.risk, outcome.record);
   }

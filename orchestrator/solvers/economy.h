@@ -36,6 +36,7 @@ struct PointResult {
   // method with fewer than three solutions.
   std::optional<double> disagreement;
   std::string worst_variable;
+  std::vector<std::string> warnings;  // the solver's own, of one line each
 
   bool solved() const { return failure.empty(); }
 };

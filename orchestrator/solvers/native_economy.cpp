@@ -130,6 +130,9 @@ class NativePointSolver : public PointSolver {
                                     solution.status != native_solver::SolveStatus::kNotAccurate};
     }
     PointResult result{.subintervals = solution.subintervals};
+    for (const std::string& warning : solution.warnings) {
+      result.warnings.push_back(warning.substr(0, warning.find('\n')));
+    }
     result.values.reserve(task_.result_count());
     for (const VariablePart& output : task_.outputs) {
       const std::span<const double> values = solution.Of(output.variable);

@@ -45,8 +45,9 @@ CREATE TABLE model_arrays (kind TEXT NOT NULL, name TEXT NOT NULL, label TEXT NO
 CREATE TABLE files (role TEXT PRIMARY KEY, name TEXT NOT NULL, bytes BLOB NOT NULL);
 )";
 
-constexpr const char* kPointColumns =
-    "key, failure, subintervals, disagreement, worst_variable, results";
+// It is made when first needed, so a store may lack it.
+constexpr const char* kWarningsTable =
+    "CREATE TABLE IF NOT EXISTS point_warnings (key BLOB NOT NULL UNIQUE, lines TEXT NOT NULL)";
 
 std::size_t OneNumber(const sql::Database& database, const std::string& statement) {
   Query query(database, statement);
@@ -60,12 +61,10 @@ Hash KeyInRow(const Query& row) {
   return key;
 }
 
-PointResult ResultInRow(const Query& row) {
-  return {.failure = row.Text(1),
-          .values = row.Reals(5),
-          .subintervals = static_cast<int>(row.Whole(2)),
-          .disagreement = row.Real(3),
-          .worst_variable = row.Text(4)};
+std::string LinesToStore(const std::vector<std::string>& lines) {
+  std::string text;
+  for (const std::string& line : lines) text += line + '\n';
+  return text;
 }
 
 std::vector<std::string> StoredLines(std::string_view text) {
@@ -75,6 +74,23 @@ std::vector<std::string> StoredLines(std::string_view text) {
     text.remove_prefix(end + 1);
   }
   return lines;
+}
+
+std::string SelectPoints(const sql::Database& database) {
+  const bool warned =
+      OneNumber(database, "SELECT 1 FROM sqlite_master WHERE name = 'point_warnings'") != 0;
+  return fmt::format(
+      "SELECT key, failure, subintervals, disagreement, worst_variable, results, {}",
+      warned ? "lines FROM points LEFT JOIN point_warnings USING (key)" : "NULL FROM points");
+}
+
+PointResult ResultInRow(const Query& row) {
+  return {.failure = row.Text(1),
+          .values = row.Reals(5),
+          .subintervals = static_cast<int>(row.Whole(2)),
+          .disagreement = row.Real(3),
+          .worst_variable = row.Text(4),
+          .warnings = StoredLines(row.Bytes(6))};
 }
 
 }  // namespace
@@ -144,7 +160,8 @@ std::vector<std::string> Store::Columns() const {
 
 void Store::ResetColumns(const std::vector<std::string>& columns) {
   Transact([&] {
-    database_.Execute("DELETE FROM points; DELETE FROM result_columns");
+    database_.Execute(
+        "DELETE FROM points; DELETE FROM result_columns; DROP TABLE IF EXISTS point_warnings");
     Query insert(database_, "INSERT INTO result_columns VALUES (?, ?)");
     for (std::size_t i = 0; i < columns.size(); ++i) insert.Run({i, columns[i]});
   });
@@ -172,7 +189,7 @@ std::vector<std::optional<PointResult>> Store::Find(std::span<const Hash> keys) 
   // While this statement is open, the file is not locked and unlocked for every key.
   Query holder(database_, "SELECT 1 FROM sqlite_master");
   holder.Run();
-  Query row(database_, fmt::format("SELECT {} FROM points WHERE key = ?", kPointColumns));
+  Query row(database_, SelectPoints(database_) + " WHERE key = ?");
   std::vector<std::optional<PointResult>> results(keys.size());
   for (std::size_t i = 0; i < keys.size(); ++i) {
     if (row.Run({Blob{keys[i].view()}})) results[i] = ResultInRow(row);
@@ -193,6 +210,10 @@ void Store::Save(std::span<const StoredPoint> points) {
                   static_cast<std::size_t>(result.subintervals),
                   result.disagreement ? *result.disagreement : sql::Value(), result.worst_variable,
                   std::size_t{IsPartial(result)}, sql::BlobOf(result.values)});
+      if (!result.solved() || result.warnings.empty()) continue;
+      database_.Execute(kWarningsTable);
+      Query(database_, "REPLACE INTO point_warnings VALUES (?, ?)")
+          .Run({Blob{key.view()}, LinesToStore(result.warnings)});
     }
   });
 }
@@ -200,7 +221,7 @@ void Store::Save(std::span<const StoredPoint> points) {
 void Store::ReadPoints(const std::function<void(std::vector<StoredPoint>&)>& take) const {
   constexpr std::size_t kAtOnce = 4096;
   std::vector<StoredPoint> points;
-  Query row(database_, fmt::format("SELECT {} FROM points", kPointColumns));
+  Query row(database_, SelectPoints(database_));
   for (bool more = row.Run(); more;) {
     points.push_back({KeyInRow(row), ResultInRow(row)});
     more = row.Next();
@@ -253,11 +274,6 @@ ModelDescription Store::Description() const {
 }
 
 void Store::SetDescription(const ModelDescription& model) {
-  const auto lines = [](const std::vector<std::string>& list) {
-    std::string text;
-    for (const std::string& line : list) text += line + '\n';
-    return text;
-  };
   const auto set_names = [&](const std::vector<std::size_t>& sets) {
     std::string text;
     for (const std::size_t set : sets) text += model.sets[set].name + '\n';
@@ -268,7 +284,7 @@ void Store::SetDescription(const ModelDescription& model) {
     SetFact("method", model.method);
     Query add_set(database_, "INSERT INTO model_sets VALUES (?, ?, ?)");
     for (std::size_t i = 0; i < model.sets.size(); ++i) {
-      add_set.Run({i, model.sets[i].name, lines(model.sets[i].elements)});
+      add_set.Run({i, model.sets[i].name, LinesToStore(model.sets[i].elements)});
     }
     Query add(database_, "INSERT INTO model_arrays VALUES (?, ?, ?, ?, ?, ?)");
     using std::literals::operator""sv;

@@ -117,6 +117,22 @@ TEST_CASE("a log counts by its last verdict") {
   }
 }
 
+TEST_CASE("a log's warnings are read once each") {
+  CHECK(ReadWarnings(" %%WARNING. Unused.\r\n %% ADVICE. None.\r\n ! %%WARNING in a comment\r\n"
+                     " %% Warning:\r\n  On the next line.\r\n %%WARNING. Unused.\r\n"
+                     " %%WARNING: ../a.tab:1:2: low\r\n") ==
+        std::vector<std::string>{"Unused.", "On the next line.", "../a.tab:1:2: low"});
+}
+
+TEST_CASE("what the program warns of reaches the user, though its folder is removed") {
+  const ExternalStudy study;
+  study.Program("solve; printf ' %%%%WARNING. Negative flow in Biob\\355o: %s\\n' $$ >> run.log");
+  const ProgramResult run = study.Run();
+  CHECK(run.status == 0);
+  CHECK_CONTAINS(run.err, "warning: in event 1 and 2 more: Negative flow in Biob");
+  CHECK_CONTAINS(study.Read("out/report.html"), "in event 1 and 2 more: Negative flow in Biob");
+}
+
 TEST_CASE("disagreements are read from an accuracy file that GEMPACK wrote") {
   const fs::path file = SharedPath("data/gempack/gtapv7/ExB15.xac");
   if (!Available({file})) return;

@@ -126,6 +126,33 @@ TEST_CASE("a study in which nothing responds to the shocks is warned of") {
   CHECK_CONTAINS(study.Read("out/report.html"), "no output responds to any event");
 }
 
+TEST_CASE("data that leave their range in some events are warned of, also from stored solves") {
+  const SmallStudy study;
+  study.Replace("small.tab", "Coefficient (all", "Coefficient (ge 700) (all");
+  study.Write("losses.csv", std::string(kLossHeadings) +
+                                "slight,north,farm,100,10,1000,0.1\n"
+                                "severe,north,farm,500,10,1000,0.01\n"
+                                "worse,south,mine,600,10,1000,0.001\n");
+  const auto check_warned = [&](const ProgramResult& run, const std::string& folder) {
+    CHECK(run.status == 0);
+    CHECK_CONTAINS(run.err, "warning: in event severe and 1 more: ");
+    CHECK_CONTAINS(run.err, "small.tab:3:");
+    CHECK_CONTAINS(run.err, R"(in the updated data, CAPITAL("farm","north") is )");
+    CHECK_CONTAINS(study.Read(folder + "/report.html"), "in event severe and 1 more");
+  };
+  check_warned(RunSmall(study), "out");
+  const ProgramResult again = RunSmall(study);
+  CHECK_CONTAINS(again.err, "6 stored already");
+  check_warned(again, "out");
+  RunSmall(study, "one", {"--shard", "1/2"});
+  RunSmall(study, "two", {"--shard", "2/2"});
+  check_warned(RunAftershock({"merge", "one", "two", "-o", "merged"}, study.path()), "merged");
+  CHECK_CONTAINS(RunSmall(study, "out", {"--check"}).err, "warning: in event worse: ");
+
+  study.Write("losses.csv", std::string(kLossHeadings) + "slight,north,farm,100,10,1000,0.1\n");
+  CHECK(RunSmall(study).err.find("warning") == std::string::npos);
+}
+
 TEST_CASE("--check validates and estimates, and writes nothing") {
   const SmallStudy study;
   const ProgramResult check = RunSmall(study, "out", {"--check"});

@@ -47,6 +47,7 @@ std::string ShockMismatch(const CommandWriter::Point& point, const har_io::Solut
 PointResult TakeResults(const CommandWriter::Point& point, const ProgramRun& run) {
   PointResult result{.failure = ShockMismatch(point, run.solution)};
   if (!result.solved()) return result;
+  result.warnings = run.warnings;
   for (const VariablePart& output : point.task.outputs) {
     const std::string& name = point.model.variables[output.variable].name;
     const har_io::StoredVariable* stored = run.solution.Find(name);

@@ -45,15 +45,19 @@ bool StatesAnError(std::string_view line) {
          lower.find("advice") == kNowhere;
 }
 
-std::string Cause(const std::vector<std::string_view>& lines) {
+std::string Quotable(std::string_view line) {
   constexpr std::size_t kLongest = 400;
+  std::string words(line.substr(0, kLongest));
+  std::replace_if(words.begin(), words.end(), [](unsigned char c) { return c < ' '; }, ' ');
+  return words;
+}
+
+std::string Cause(const std::vector<std::string_view>& lines) {
   auto line = std::find_if(lines.begin(), lines.end(),
                            [](std::string_view text) { return text.starts_with("(E-"); });
   if (line == lines.end()) line = std::find_if(lines.begin(), lines.end(), StatesAnError);
   if (lines.empty()) return "";
-  std::string cause((line == lines.end() ? lines.back() : *line).substr(0, kLongest));
-  std::replace_if(cause.begin(), cause.end(), [](unsigned char c) { return c < ' '; }, ' ');
-  return cause;
+  return Quotable(line == lines.end() ? lines.back() : *line);
 }
 
 bool ReportsPoorAccuracy(std::string_view squeezed) {
@@ -125,6 +129,24 @@ LogVerdict JudgeLog(std::string_view log) {
   const std::string cause = Cause(lines);
   return {LogVerdict::Ending::kError, cause,
           ReportsPoorAccuracy(text) || NamesNumericalTrouble(cause)};
+}
+
+std::vector<std::string> ReadWarnings(std::string_view log) {
+  constexpr std::string_view kWord = "warning";
+  const auto without = [](std::string_view text, std::string_view leading) {
+    return text.substr(std::min(text.find_first_not_of(leading), text.size()));
+  };
+  const std::vector<std::string_view> lines = Pieces(log, "\r\n");
+  std::vector<std::string> warnings;
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    const std::string_view marked = without(lines[i], "% ");
+    if (!lines[i].starts_with("%%") || !Lower(marked).starts_with(kWord)) continue;
+    std::string_view words = Trim(without(marked.substr(kWord.size()), ".:!"));
+    if (words.empty() && i + 1 < lines.size()) words = lines[i + 1];
+    std::string warning = Quotable(words);
+    if (std::ranges::count(warnings, warning) == 0) warnings.push_back(std::move(warning));
+  }
+  return warnings;
 }
 
 std::map<std::string, double> ReadDisagreements(std::string_view accuracy_file) {

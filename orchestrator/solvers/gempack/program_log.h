@@ -4,6 +4,7 @@
 #include <map>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace aftershock {
 
@@ -18,6 +19,9 @@ struct LogVerdict {
 
 // The log echoes the command file, so the last verdict counts, and none inside a comment.
 LogVerdict JudgeLog(std::string_view log);
+
+// What follows each "%%WARNING" on its line, or else on the next. None is listed twice.
+std::vector<std::string> ReadWarnings(std::string_view log);
 
 // From an extrapolation accuracy (.xac) file of three solutions, by variable in lower case: the
 // largest gap between the two pairwise extrapolations, over the variable's largest absolute result

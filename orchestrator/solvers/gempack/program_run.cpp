@@ -45,6 +45,8 @@ ProgramRun ReadResults(const std::filesystem::path& folder, const std::string& p
   if (const auto accuracy = FindRunFile(folder, ".xac")) {
     run.disagreements = ReadDisagreements(ReadFile(*accuracy));
   }
+  const auto log = FindRunFile(folder, ".log").value_or(folder / kScreenFile);
+  if (std::filesystem::exists(log)) run.warnings = ReadWarnings(ReadFile(log));
   return run;
 }
 

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <map>
 #include <string>
+#include <vector>
 
 #include "har_io/solution_file.h"
 
@@ -30,6 +31,7 @@ struct ProgramRun {
   std::string failure;
   har_io::SolutionFile solution;
   std::map<std::string, double> disagreements;  // see ReadDisagreements
+  std::vector<std::string> warnings;
 
   bool solved() const { return outcome == Outcome::kSolved; }
 };
