@@ -105,8 +105,9 @@ std::string MissingList(const EventSet& events, const Risk& risk, const RunRecor
   const std::vector<MissingEvent> missing = MissingEvents(events, risk, record);
   std::string text = "\nINCOMPLETE. " + IncompleteNotice(events, risk) + '\n';
   for (std::size_t i = 0; i < std::min(missing.size(), kMostListed); ++i) {
-    text +=
-        Printable(fmt::format("  event {}: {}", missing[i].event->id, missing[i].reason)) + '\n';
+    // Further lines quote the model's text, which failed.csv has room for.
+    const std::string cause = missing[i].reason.substr(0, missing[i].reason.find('\n'));
+    text += Printable(fmt::format("  event {}: {}", missing[i].event->id, cause)) + '\n';
   }
   if (missing.size() > kMostListed) text += "  failed.csv lists them all.\n";
   return text;

@@ -153,6 +153,20 @@ TEST_CASE("data that leave their range in some events are warned of, also from s
   CHECK(RunSmall(study).err.find("warning") == std::string::npos);
 }
 
+TEST_CASE("a command file can make events fail whose data leave their range") {
+  const SmallStudy study;
+  study.Replace("small.tab", "Coefficient (all", "Coefficient (ge 700) (all");
+  study.Replace("small.cmf", "exogenous k;", "exogenous k; range test updated values = both;");
+  study.Write("losses.csv", std::string(kLossHeadings) +
+                                "slight,north,farm,100,10,1000,0.1\n"
+                                "severe,north,farm,500,10,1000,0.01\n");
+  const ProgramResult run = RunSmall(study);
+  CHECK(run.status == 1);
+  CHECK_CONTAINS(run.out, "1 of 2 events");
+  CHECK_CONTAINS(run.out, "event severe: ");
+  CHECK_CONTAINS(run.out, "but must be >= 700\n");
+}
+
 TEST_CASE("--check validates and estimates, and writes nothing") {
   const SmallStudy study;
   const ProgramResult check = RunSmall(study, "out", {"--check"});
