@@ -205,8 +205,9 @@ class Benchmarks:
         print_agreement(PROGRAM, folder / f"{commands.stem}.sl4", folder / reference)
 
 
-PARTS = ["solve", "catalogue", "scaling", "accuracy", "chile", "variety", "gtap-small",
-         "gtap-large"]
+# A child's peak memory is never below this script's, which the catalogue raises. So GTAP goes first.
+PARTS = ["gtap-small", "gtap-large", "solve", "catalogue", "scaling", "accuracy", "chile",
+         "variety"]
 
 
 def main():
