@@ -8,9 +8,11 @@
 #define AFTERSHOCK_INDEPENDENT _Pragma("GCC ivdep")
 // GCC unrolls a short loop before it would vectorise it.
 #define AFTERSHOCK_NOT_UNROLLED _Pragma("GCC unroll 1")
+#define AFTERSHOCK_UNROLLED_TWICE _Pragma("GCC unroll 2")
 #else
 #define AFTERSHOCK_VECTORISED
 #define AFTERSHOCK_INLINED inline
 #define AFTERSHOCK_INDEPENDENT
 #define AFTERSHOCK_NOT_UNROLLED
+#define AFTERSHOCK_UNROLLED_TWICE
 #endif

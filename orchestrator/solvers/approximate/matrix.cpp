@@ -40,33 +40,58 @@ std::vector<Tile> Tiles(const Matrix& matrix, std::size_t first_row, std::size_t
 AFTERSHOCK_VECTORISED
 void MultiplyTile(std::span<const TileColumn> tile, const double* panel, std::size_t stride,
                   TileSums& result) {
-  // Four named rows are what makes compilers keep the sums in registers.
-  std::array<double, kPanel> first{}, second{}, third{}, fourth{};
-  for (const TileColumn& entry : tile) {
-    const double* const right = panel + entry.column * stride;
-    AFTERSHOCK_NOT_UNROLLED
-    for (std::size_t i = 0; i < kPanel; ++i) {
-      first[i] += entry.values[0] * right[i];
-      second[i] += entry.values[1] * right[i];
-      third[i] += entry.values[2] * right[i];
-      fourth[i] += entry.values[3] * right[i];
+  // Half a panel of four named rows is what compilers keep in the sixteen registers of AVX2.
+  constexpr std::size_t kHalf = kPanel / 2;
+  for (std::size_t start = 0; start < kPanel; start += kHalf) {
+    std::array<double, kHalf> first{}, second{}, third{}, fourth{};
+    for (const TileColumn& entry : tile) {
+      const double* const right = panel + entry.column * stride + start;
+      AFTERSHOCK_UNROLLED_TWICE
+      for (std::size_t i = 0; i < kHalf; ++i) {
+        first[i] += entry.values[0] * right[i];
+        second[i] += entry.values[1] * right[i];
+        third[i] += entry.values[2] * right[i];
+        fourth[i] += entry.values[3] * right[i];
+      }
+    }
+    for (std::size_t i = 0; i < kHalf; ++i) {
+      result[0][start + i] = first[i];
+      result[1][start + i] = second[i];
+      result[2][start + i] = third[i];
+      result[3][start + i] = fourth[i];
     }
   }
-  result = {first, second, third, fourth};
 }
 
 // Adds the panel of left·right that starts at `column` to `sum`, from its row `first_row` on.
 void AddPanel(const std::vector<Tile>& left, const Matrix& right, Shape shape, std::size_t column,
               Matrix& sum, std::size_t first_row) {
   const std::size_t from = shape == Shape::kLower ? column : 0;
-  const std::size_t to = shape == Shape::kUpper ? column + kPanel : right.rows();
+  const std::size_t to =
+      shape == Shape::kUpper ? std::min(column + kPanel, right.rows()) : right.rows();
+  const double* panel = right.data() + column;
+  std::size_t stride = right.stride();
+
+  // A panel that is read many times is worth a copy whose rows are neighbours in the cache.
+  constexpr std::size_t kManyReads = 4;
+  std::size_t reads = 0;
+  for (const Tile& tile : left) reads += tile.size();
+  if (reads >= kManyReads * right.rows()) {
+    thread_local std::vector<double> packed;
+    packed.resize(std::max(packed.size(), to * kPanel));
+    for (std::size_t row = from; row < to; ++row) {
+      std::copy_n(panel + row * stride, kPanel, &packed[row * kPanel]);
+    }
+    panel = packed.data();
+    stride = kPanel;
+  }
+
   const auto before = [](const TileColumn& entry, std::size_t at) { return entry.column < at; };
   std::size_t row = first_row;
   for (const Tile& tile : left) {
     const auto begin = std::lower_bound(tile.begin(), tile.end(), from, before);
     TileSums sums;
-    MultiplyTile({begin, std::lower_bound(begin, tile.end(), to, before)}, right.data() + column,
-                 right.stride(), sums);
+    MultiplyTile({begin, std::lower_bound(begin, tile.end(), to, before)}, panel, stride, sums);
     for (std::size_t i = 0; i < kTileRows && row < sum.rows(); ++i, ++row) {
       double* const target = sum.data() + row * sum.stride() + column;
       for (std::size_t j = 0; j < kPanel; ++j) target[j] += sums[i][j];
