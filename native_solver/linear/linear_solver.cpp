@@ -57,7 +57,6 @@ void LinearSolver::Use(const Factorisation& factorisation) {
   if (factorisation.plan != factorisation_.plan) {
     coefficients_ = Coefficients(*factorisation.plan);
     x_.assign(factorisation.plan->slot_count(), 0);
-    probe_ = x_;
     plan_changed_ = true;
   }
   factorisation_ = factorisation;
@@ -68,22 +67,16 @@ void LinearSolver::Renew(const double* memory) {
   if (!coefficients_.Renew(*factorisation_.plan, memory)) Use(Factorise(system_, memory));
 }
 
-void LinearSolver::Respond(std::vector<double>& x, std::span<double> change) {
+void LinearSolver::Respond(std::span<const double> core) {
   const Plan& plan = *factorisation_.plan;
-  Sweep(plan, plan.loop, coefficients_, x.data());
-  Sweep(plan, plan.errors, coefficients_, x.data());
-  if (change.empty()) return;
-  std::copy_n(&x[plan.first_row_slot() + plan.errors.first_row], change.size(), change.begin());
-  factorisation_.core->Solve(change, scratch_);
-  for (std::size_t i = 0; i < change.size(); ++i) change[i] *= factorisation_.core->weights[i];
-}
-
-// Both the core's values and the change are weighted.
-void LinearSolver::Probe(std::span<const double> core, std::span<double> change) {
-  const std::vector<double>& weights = factorisation_.core->weights;
-  double* slots = &probe_[factorisation_.plan->first_core_slot()];
-  for (std::size_t i = 0; i < core.size(); ++i) slots[i] = core[i] / weights[i];
-  Respond(probe_, change);
+  std::ranges::copy(core, x_.begin() + plan.first_core_slot());
+  Sweep(plan, plan.loop, coefficients_, x_.data());
+  Sweep(plan, plan.errors, coefficients_, x_.data());
+  const auto errors = x_.begin() + plan.first_row_slot() + plan.errors.first_row;
+  change_.assign(errors, errors + plan.core_size());
+  if (change_.empty()) return;
+  factorisation_.core->Solve(change_, scratch_);
+  for (std::size_t i = 0; i < change_.size(); ++i) change_[i] *= factorisation_.core->weights[i];
 }
 
 // Old factors judge the error well only while the equations keep roughly their size, so each is
@@ -104,24 +97,30 @@ bool LinearSolver::EquationsHold(double size, double tolerance) const {
 // The last sweep always uses the core that is returned, so the error is measured, not estimated.
 bool LinearSolver::Converge(std::vector<double>& core, double floor, double tolerance) {
   const std::vector<double>& weights = factorisation_.core->weights;
-  const Gmres::Product probe = [this](auto values, auto result) { Probe(values, result); };
-  std::vector<double>& change = change_;
-  change.resize(core.size());
-  double previous_error = HUGE_VAL;
-  for (std::size_t sweeps = 0;; ++sweeps) {
-    std::copy(core.begin(), core.end(), x_.begin() + factorisation_.plan->first_core_slot());
-    Respond(x_, change);
+  weighted_.resize(core.size());
+  accelerator_.Begin();
+  constexpr int kMostExtraSteps = 2;
+  for (int extra_steps = 0;;) {
+    Respond(core);
     double squares = 0;
-    for (std::size_t i = 0; i < core.size(); ++i)
-      squares += std::pow(core[i] * weights[i] - change[i], 2);
+    double largest = floor;
+    for (std::size_t i = 0; i < core.size(); ++i) {
+      largest = std::max(largest, std::abs(core[i]));
+      weighted_[i] = core[i] * weights[i];
+      squares += std::pow(weighted_[i] - change_[i], 2);
+    }
     const double target = tolerance * std::max(std::sqrt(squares), floor);
-    const double error = std::sqrt(Dot(change.data(), change.data(), change.size()));
-    if (error <= target && std::isfinite(error))
-      return EquationsHold(target / tolerance, tolerance);
-    if (!(error < previous_error / 2) || sweeps > Gmres::kMostIterations) return false;
-    previous_error = error;
-    sweeps += gmres_.Solve(probe, change, target / 2);
-    for (std::size_t i = 0; i < core.size(); ++i) core[i] -= change[i] / weights[i];
+    const double error = std::sqrt(Dot(change_.data(), change_.data(), change_.size()));
+    if (!std::isfinite(error)) return false;
+    if (error <= target) {
+      // Large weights inflate the core's size, and so excuse errors that a step more would remove.
+      if (EquationsHold(std::min(target / tolerance, largest), tolerance)) return true;
+      if (++extra_steps > kMostExtraSteps) return EquationsHold(target / tolerance, tolerance);
+    }
+    if (!accelerator_.Advance(weighted_, change_, extra_steps > 0 ? 0 : target)) {
+      return error <= target && EquationsHold(target / tolerance, tolerance);
+    }
+    for (std::size_t i = 0; i < core.size(); ++i) core[i] = weighted_[i] / weights[i];
   }
 }
 

@@ -1,16 +1,16 @@
 // Solves the linear system of each pass.
 //
 // Rows outside the core are always solved exactly, with the current numbers. The core is solved
-// by GMRES, with older factors as the preconditioner, until its error is below the tolerance. New
-// factors, or a new tearing, are made only when that fails.
+// by an accelerated iteration, with older factors as the preconditioner, until its error is below
+// the tolerance. New factors, or a new tearing, are made only when that fails.
 #pragma once
 
 #include <memory>
 #include <span>
 #include <vector>
 
+#include "native_solver/linear/accelerator.h"
 #include "native_solver/linear/core_factor.h"
-#include "native_solver/linear/gmres.h"
 
 namespace aftershock::native_solver {
 
@@ -50,19 +50,18 @@ class LinearSolver {
  private:
   bool Converge(std::vector<double>& core, double floor, double tolerance);
   bool EquationsHold(double size, double tolerance) const;
-  // From core values in `x`, to the change in them that the equations' errors stand for.
-  void Respond(std::vector<double>& x, std::span<double> change);
-  void Probe(std::span<const double> core, std::span<double> change);
+  // Sweeps with this core, and finds the change in it that the equations' errors stand for.
+  void Respond(std::span<const double> core);
 
   const LinearSystem& system_;
   Factorisation factorisation_;
   Coefficients coefficients_;
   const double* memory_ = nullptr;
   std::vector<double> x_;
-  std::vector<double> probe_;  // like x_, but without shocks
-  std::vector<double> change_;
+  std::vector<double> weighted_;  // the core, times the factors' weights
+  std::vector<double> change_;    // weighted likewise
   std::vector<double> scratch_;
-  Gmres gmres_;
+  Accelerator accelerator_;
   bool plan_changed_ = false;
 };
 

@@ -96,6 +96,7 @@ class Extrapolation {
     const auto run_one = [&](Workspace& workspace, std::size_t run) {
       try {
         workspace.stepper.Begin(job_.experiment, start);
+        workspace.stepper.DateMomentum(from);
         RunSteps(workspace, steps_[run], from, to, solutions_[run]);
         warnings_[run + 1] = workspace.stepper.warnings;
         if (run + 1 == steps_.size()) next_momentum_ = workspace.stepper.momentum();

@@ -28,6 +28,11 @@ void Stepper::Begin(const Experiment& experiment, const Momentum& momentum) {
   warnings.clear();
 }
 
+void Stepper::DateMomentum(double time) {
+  history_[1].time = time;
+  history_[1].core = cores_[0];
+}
+
 std::span<const double> Stepper::ValuesOf(CoefficientId coefficient) const {
   return std::span(memory_).subspan(closed_.database.OffsetOf(coefficient),
                                     closed_.database.ValuesOf(coefficient).size());

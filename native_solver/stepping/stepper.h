@@ -38,6 +38,8 @@ class Stepper {
   // Forgets all earlier work, so that results do not depend on which stepper is used.
   void Begin(const Experiment& experiment, const Momentum& momentum);
   Momentum momentum() const { return {solver_.factorisation(), cores_}; }
+  // Says when the momentum's solution held, which improves the next guesses.
+  void DateMomentum(double time);
 
   // Runs the formulas on a state's data. Throws SolveFailure, as Increment does.
   void Load(std::span<const double> state, double time);

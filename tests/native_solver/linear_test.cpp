@@ -57,7 +57,7 @@ std::string AsData(const Rows& rows) {
 }
 
 TEST_CASE("property: sparse solves equal dense ones, also after the matrix has changed") {
-  for (unsigned seed = 1; seed <= 300; ++seed) {
+  for (unsigned seed = 1; seed <= 1000; ++seed) {
     CAPTURE(seed);
     std::mt19937 random(seed);
     const std::size_t size = seed == 60 ? 230 : 1 + random() % 40;

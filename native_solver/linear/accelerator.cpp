@@ -1,0 +1,73 @@
+#include "native_solver/linear/accelerator.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace aftershock::native_solver {
+namespace {
+
+double InnerProduct(std::span<const double> left, std::span<const double> right) {
+  return std::inner_product(left.begin(), left.end(), right.begin(), 0.0);
+}
+
+double Length(std::span<const double> vector) { return std::sqrt(InnerProduct(vector, vector)); }
+
+void TakeAway(std::span<double> from, double amount, std::span<const double> vector) {
+  for (std::size_t i = 0; i < from.size(); ++i) from[i] -= amount * vector[i];
+}
+
+}  // namespace
+
+void Accelerator::Begin() {
+  steps_ = 0;
+  restart_due_ = true;
+  error_at_restart_ = HUGE_VAL;
+}
+
+bool Accelerator::Restart(std::span<const double> point, std::span<const double> error) {
+  const double length = Length(error);
+  if (!(length < error_at_restart_ / 2)) return false;
+  error_at_restart_ = length;
+  best_.assign(point.begin(), point.end());
+  best_error_.assign(error.begin(), error.end());
+  moves_.clear();
+  return true;
+}
+
+bool Accelerator::Learn(std::span<const double> point, std::span<const double> error) {
+  const std::size_t size = point.size();
+  moves_.insert(moves_.end(), point.begin(), point.end());
+  moves_.insert(moves_.end(), error.begin(), error.end());
+  const std::span<double> pair = std::span(moves_).last(2 * size);
+  const std::span<double> move = pair.first(size);
+  const std::span<double> effect = pair.last(size);
+  TakeAway(move, 1, best_);
+  TakeAway(effect, 1, best_error_);
+  const double whole = Length(effect);
+  for (std::size_t start = 0; start + pair.size() < moves_.size(); start += pair.size()) {
+    const std::span<const double> earlier = std::span(moves_).subspan(start, pair.size());
+    TakeAway(pair, InnerProduct(effect, earlier.last(size)), earlier);
+  }
+  constexpr double kLeastNovelty = 1e-8;
+  const double novel = Length(effect);
+  if (!(novel > kLeastNovelty * whole)) return false;
+  for (double& value : pair) value /= novel;
+  const double amount = InnerProduct(best_error_, effect);
+  TakeAway(best_, amount, move);
+  TakeAway(best_error_, amount, effect);
+  return true;
+}
+
+bool Accelerator::Advance(std::span<double> point, std::span<const double> error, double target) {
+  if (++steps_ > kMostSteps) return false;
+  if (restart_due_ && !Restart(point, error)) return false;
+  const bool stalled = !restart_due_ && !Learn(point, error);
+  // Then the best point itself is tried. If it fails, what was learned is of no more use.
+  restart_due_ = stalled || Length(best_error_) <= target / 2;
+  std::ranges::copy(best_, point.begin());
+  if (!restart_due_) TakeAway(point, 1, best_error_);
+  return true;
+}
+
+}  // namespace aftershock::native_solver
