@@ -258,7 +258,8 @@ class Planner {
         doubtful += pool_[i].stands_for;
       }
       const std::size_t batch = std::max<std::size_t>(examples_.size() / 3, 32);
-      if (doubtful <= double(batch) || examples_.size() >= kMostExamples) return;
+      // The last doubtful points are solved either way, and as examples they spare the audit more.
+      if (2 * doubtful <= double(batch) || examples_.size() >= kMostExamples) return;
       if (!probed_ && doubtful > 4.0 * double(batch)) {
         ProbeCurvature(doubtful);
         continue;
