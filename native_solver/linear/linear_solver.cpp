@@ -43,19 +43,20 @@ Factorisation Factorise(const LinearSystem& system, const double* memory) {
   }
   const auto plan = std::make_shared<const Plan>(
       MakePlan(system.matrix, values, Tear(system.matrix, values, groups), system.needed));
-  const Coefficients coefficients(*plan);
-  const auto core = FactorCore(*plan, coefficients);
+  const auto coefficients = std::make_shared<const Coefficients>(*plan);
+  const auto core = FactorCore(*plan, *coefficients);
   if (core->singular) {
     const std::string mismatch = DescribeMismatch(database, system.matrix, values);
-    FailSingular(mismatch.empty() ? DescribeDependence(database, *plan, coefficients, *core)
+    FailSingular(mismatch.empty() ? DescribeDependence(database, *plan, *coefficients, *core)
                                   : mismatch);
   }
-  return {plan, core};
+  return {plan, coefficients, core};
 }
 
 void LinearSolver::Use(const Factorisation& factorisation) {
   if (factorisation.plan != factorisation_.plan) {
-    coefficients_ = Coefficients(*factorisation.plan);
+    renewed_ = *factorisation.coefficients;
+    coefficients_ = &renewed_;
     x_.assign(factorisation.plan->slot_count(), 0);
     plan_changed_ = true;
   }
@@ -64,14 +65,20 @@ void LinearSolver::Use(const Factorisation& factorisation) {
 
 void LinearSolver::Renew(const double* memory) {
   memory_ = memory;
-  if (!coefficients_.Renew(*factorisation_.plan, memory)) Use(Factorise(system_, memory));
+  coefficients_ = &renewed_;
+  if (!renewed_.Renew(*factorisation_.plan, memory)) Use(Factorise(system_, memory));
+}
+
+void LinearSolver::Reuse(const double* memory) {
+  memory_ = memory;
+  coefficients_ = factorisation_.coefficients.get();
 }
 
 void LinearSolver::Respond(std::span<const double> core) {
   const Plan& plan = *factorisation_.plan;
   std::ranges::copy(core, x_.begin() + plan.first_core_slot());
-  Sweep(plan, plan.loop, coefficients_, x_.data());
-  Sweep(plan, plan.errors, coefficients_, x_.data());
+  Sweep(plan, plan.loop, *coefficients_, x_.data());
+  Sweep(plan, plan.errors, *coefficients_, x_.data());
   const auto errors = x_.begin() + plan.first_row_slot() + plan.errors.first_row;
   change_.assign(errors, errors + plan.core_size());
   if (change_.empty()) return;
@@ -87,7 +94,7 @@ bool LinearSolver::EquationsHold(double size, double tolerance) const {
   for (Id row = plan.errors.first_row; row < plan.after.first_row; ++row) {
     double terms = 0;
     for (Id entry = plan.row_starts[row]; entry < plan.row_starts[row + 1]; ++entry) {
-      terms += std::abs(coefficients_.entries()[entry]) * (std::abs(x_[plan.slots[entry]]) + size);
+      terms += std::abs(coefficients_->entries()[entry]) * (std::abs(x_[plan.slots[entry]]) + size);
     }
     if (!(std::abs(x_[plan.first_row_slot() + row]) <= kSlack * tolerance * terms)) return false;
   }
@@ -135,16 +142,16 @@ void LinearSolver::Solve(std::span<const double> shocks, std::vector<double>& co
     const Plan& plan = *factorisation_.plan;
     if (core.size() != plan.core_size() || floor == 0) core.assign(plan.core_size(), 0);
     std::copy(shocks.begin(), shocks.end(), x_.begin());
-    Sweep(plan, plan.before, coefficients_, x_.data());
+    Sweep(plan, plan.before, *coefficients_, x_.data());
     if (!Converge(core, floor, tolerance)) {
       if (!std::isfinite(Dot(core.data(), core.data(), core.size()))) core.clear();
       return false;
     }
-    Sweep(plan, plan.after, coefficients_, x_.data());
+    Sweep(plan, plan.after, *coefficients_, x_.data());
     return true;
   };
   if (attempt(system_.tolerance)) return;
-  if (auto renewed = FactorCore(*factorisation_.plan, coefficients_); !renewed->singular) {
+  if (auto renewed = FactorCore(*factorisation_.plan, *coefficients_); !renewed->singular) {
     factorisation_.core = std::move(renewed);
     if (attempt(system_.tolerance) || attempt(kLeastAccuracy)) return;
   }

@@ -24,6 +24,7 @@ struct LinearSystem {
 
 struct Factorisation {
   std::shared_ptr<const Plan> plan;
+  std::shared_ptr<const Coefficients> coefficients;  // those that the plan was made with
   std::shared_ptr<const CoreFactor> core;
 };
 
@@ -41,6 +42,8 @@ class LinearSolver {
 
   // Takes a pass's numbers. `memory` must stay as it is until the last Solve of the pass.
   void Renew(const double* memory);
+  // The same, and quicker, if they are the numbers that the plan in use was made with.
+  void Reuse(const double* memory);
   // `shocks` has one value for each shockable column. `core` is a guess, and then the solution.
   // Throws SolveFailure if the system is singular.
   void Solve(std::span<const double> shocks, std::vector<double>& core);
@@ -55,7 +58,8 @@ class LinearSolver {
 
   const LinearSystem& system_;
   Factorisation factorisation_;
-  Coefficients coefficients_;
+  Coefficients renewed_;
+  const Coefficients* coefficients_ = nullptr;  // those, or the factorisation's
   const double* memory_ = nullptr;
   std::vector<double> x_;
   std::vector<double> weighted_;  // the core, times the factors' weights

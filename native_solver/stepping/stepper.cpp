@@ -63,11 +63,16 @@ void Stepper::Load(std::span<const double> state, double time) {
                 memory_.data() + array.in_memory.offset);
   }
   // At the start, Begin has put the results of the formulas in place.
-  if (time > 0 || !experiment_->from_starting_data) {
+  const bool at_start = time == 0 && experiment_->from_starting_data;
+  if (!at_start) {
     CheckRanges(state, experiment_->ranges);
     closed_.schedule.RunFormulas(machine_, warnings);
   }
-  solver_.Renew(memory_.data());
+  if (at_start && solver_.factorisation().plan == closed_.start.plan) {
+    solver_.Reuse(memory_.data());
+  } else {
+    solver_.Renew(memory_.data());
+  }
 }
 
 // The solver works with rates per unit of time, which change little from one pass to the next.
