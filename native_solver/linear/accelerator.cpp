@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace aftershock::native_solver {
 namespace {
@@ -19,7 +20,10 @@ void TakeAway(std::span<double> from, double amount, std::span<const double> vec
 
 }  // namespace
 
-void Accelerator::Begin() {
+void Accelerator::Begin(double drift) {
+  last_drift_ = std::exchange(drift_, drift);
+  last_moves_.swap(moves_);
+  moves_.clear();
   steps_ = 0;
   restart_due_ = true;
   error_at_restart_ = HUGE_VAL;
@@ -51,12 +55,29 @@ bool Accelerator::Learn(std::span<const double> point, std::span<const double> e
   }
   constexpr double kLeastNovelty = 1e-8;
   const double novel = Length(effect);
-  if (!(novel > kLeastNovelty * whole)) return false;
+  if (!(novel > kLeastNovelty * whole)) {
+    moves_.resize(moves_.size() - pair.size());
+    return false;
+  }
   for (double& value : pair) value /= novel;
   const double amount = InnerProduct(best_error_, effect);
   TakeAway(best_, amount, move);
   TakeAway(best_error_, amount, effect);
   return true;
+}
+
+// This only chooses the next point to try, so where it misleads it costs sweeps, never accuracy.
+void Accelerator::AllowForDrift(std::span<double> point) const {
+  constexpr double kFurthestReach = 4;
+  if (!(std::abs(drift_) < kFurthestReach * std::abs(last_drift_))) return;
+  const std::size_t size = point.size();
+  for (std::size_t start = 0; start < last_moves_.size(); start += 2 * size) {
+    const auto move = std::span(last_moves_).subspan(start, size);
+    const auto effect = std::span(last_moves_).subspan(start + size, size);
+    const double amount = drift_ / last_drift_ * InnerProduct(best_error_, effect);
+    TakeAway(point, amount, move);
+    TakeAway(point, -amount, effect);
+  }
 }
 
 bool Accelerator::Advance(std::span<double> point, std::span<const double> error, double target) {
@@ -66,7 +87,9 @@ bool Accelerator::Advance(std::span<double> point, std::span<const double> error
   // Then the best point itself is tried. If it fails, what was learned is of no more use.
   restart_due_ = stalled || Length(best_error_) <= target / 2;
   std::ranges::copy(best_, point.begin());
-  if (!restart_due_) TakeAway(point, 1, best_error_);
+  if (restart_due_) return true;
+  TakeAway(point, 1, best_error_);
+  AllowForDrift(point);
   return true;
 }
 

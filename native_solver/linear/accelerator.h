@@ -2,6 +2,9 @@
 //
 // Its best points are those of GMRES (Walker and Ni, 2011). But it asks for errors at would-be
 // solutions, not for products with directions, so no further sweep is needed to check the last one.
+//
+// The error's slope is 1 where the preconditioner was made, and drifts from that as the data move.
+// It drifts much the same way on each pass, so what the last pass learned shapes this one's moves.
 #pragma once
 
 #include <cstddef>
@@ -14,8 +17,10 @@ class Accelerator {
  public:
   static constexpr std::size_t kMostSteps = 40;
 
-  // Forgets the last problem, but keeps its memory.
-  void Begin();
+  // For a new preconditioner, or a new path of the data.
+  void Forget() { moves_.clear(); }
+  // Starts a problem whose data lie `drift` along their path from the preconditioner's.
+  void Begin(double drift);
   // Takes the error measured at `point`, and moves `point` to the next one to try, on the way to an
   // error of at most `target`. False, with `point` as it was, if it has stopped making progress.
   bool Advance(std::span<double> point, std::span<const double> error, double target);
@@ -24,12 +29,16 @@ class Accelerator {
   bool Restart(std::span<const double> point, std::span<const double> error);
   // False if the point adds nothing to the earlier ones.
   bool Learn(std::span<const double> point, std::span<const double> error);
+  void AllowForDrift(std::span<double> point) const;
 
   // The combination of the points so far that has the least error, and that error.
   std::vector<double> best_;
   std::vector<double> best_error_;
   // Moves of the point, each followed by its effect on the error. The effects are orthonormal.
   std::vector<double> moves_;
+  double drift_ = 0;
+  std::vector<double> last_moves_;  // those of the problem before
+  double last_drift_ = 0;
   std::size_t steps_ = 0;
   bool restart_due_ = true;
   double error_at_restart_ = 0;

@@ -24,6 +24,7 @@ class CoreFactor {
   std::vector<double> redundant_combination;
   // Brings the core's unknowns to a common scale; about 1 for most.
   std::vector<double> weights;
+  std::vector<double> equation_sizes;  // as they were when factorised
 };
 
 // Core unknowns and equations, by their positions in the core. An unknown that reaches one equation

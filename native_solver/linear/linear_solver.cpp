@@ -18,6 +18,15 @@ double Dot(const double* left, const double* right, std::size_t size) {
                      "the equations are singular under this closure, with these data" + reasons);
 }
 
+double SizeOfCoreEquation(const Plan& plan, const Coefficients& coefficients, Id equation) {
+  const Id row = plan.errors.first_row + equation;
+  double size = 0;
+  for (Id entry = plan.row_starts[row]; entry < plan.row_starts[row + 1]; ++entry) {
+    size += std::abs(coefficients.entries()[entry]);
+  }
+  return size;
+}
+
 std::shared_ptr<const CoreFactor> FactorCore(const Plan& plan, const Coefficients& coefficients) {
   // A dense core is worth its square while that is not far above the size of the sweep.
   constexpr double kAlwaysDense = 2000;
@@ -28,8 +37,12 @@ std::shared_ptr<const CoreFactor> FactorCore(const Plan& plan, const Coefficient
       plan.row_starts[plan.after.first_row] - plan.row_starts[plan.loop.first_row];
   const bool dense = size <= kAlwaysDense ||
                      (size * size <= kDenseRatio * entries && size * size <= kArraySizeLimit);
-  return dense ? FactorDense(plan, coefficients, std::move(split))
-               : FactorSparse(plan, coefficients);
+  auto core =
+      dense ? FactorDense(plan, coefficients, std::move(split)) : FactorSparse(plan, coefficients);
+  for (Id i = 0; i < plan.core_size(); ++i) {
+    core->equation_sizes.push_back(SizeOfCoreEquation(plan, coefficients, i));
+  }
+  return core;
 }
 
 }  // namespace
@@ -61,17 +74,38 @@ void LinearSolver::Use(const Factorisation& factorisation) {
     plan_changed_ = true;
   }
   factorisation_ = factorisation;
+  accelerator_.Forget();
 }
 
-void LinearSolver::Renew(const double* memory) {
+void LinearSolver::TearAgain() {
+  Use(Factorise(system_, memory_));
+  factorisation_.time = time_;
+}
+
+void LinearSolver::Renew(const double* memory, double time) {
+  time_ = time;
   memory_ = memory;
   coefficients_ = &renewed_;
-  if (!renewed_.Renew(*factorisation_.plan, memory)) Use(Factorise(system_, memory));
+  if (!renewed_.Renew(*factorisation_.plan, memory)) TearAgain();
 }
 
 void LinearSolver::Reuse(const double* memory) {
+  time_ = 0;
   memory_ = memory;
   coefficients_ = factorisation_.coefficients.get();
+}
+
+// An equation in flows grows and shrinks with them, and old factors fit it far better once that is
+// undone. The limit is for one whose size comes from a term that has little to do with the core.
+void LinearSolver::ScaleEquations() {
+  constexpr double kLimit = 2;
+  const Plan& plan = *factorisation_.plan;
+  equation_scales_.resize(plan.core_size());
+  for (Id i = 0; i < plan.core_size(); ++i) {
+    const double then = factorisation_.core->equation_sizes[i];
+    const double now = SizeOfCoreEquation(plan, *coefficients_, i);
+    equation_scales_[i] = now > 0 ? std::clamp(then / now, 1 / kLimit, kLimit) : 1;
+  }
 }
 
 void LinearSolver::Respond(std::span<const double> core) {
@@ -82,6 +116,7 @@ void LinearSolver::Respond(std::span<const double> core) {
   const auto errors = x_.begin() + plan.first_row_slot() + plan.errors.first_row;
   change_.assign(errors, errors + plan.core_size());
   if (change_.empty()) return;
+  for (std::size_t i = 0; i < change_.size(); ++i) change_[i] *= equation_scales_[i];
   factorisation_.core->Solve(change_, scratch_);
   for (std::size_t i = 0; i < change_.size(); ++i) change_[i] *= factorisation_.core->weights[i];
 }
@@ -105,7 +140,8 @@ bool LinearSolver::EquationsHold(double size, double tolerance) const {
 bool LinearSolver::Converge(std::vector<double>& core, double floor, double tolerance) {
   const std::vector<double>& weights = factorisation_.core->weights;
   weighted_.resize(core.size());
-  accelerator_.Begin();
+  ScaleEquations();
+  accelerator_.Begin(time_ - factorisation_.time);
   constexpr int kMostExtraSteps = 2;
   for (int extra_steps = 0;;) {
     Respond(core);
@@ -153,9 +189,11 @@ void LinearSolver::Solve(std::span<const double> shocks, std::vector<double>& co
   if (attempt(system_.tolerance)) return;
   if (auto renewed = FactorCore(*factorisation_.plan, *coefficients_); !renewed->singular) {
     factorisation_.core = std::move(renewed);
+    factorisation_.time = time_;
+    accelerator_.Forget();
     if (attempt(system_.tolerance) || attempt(kLeastAccuracy)) return;
   }
-  Use(Factorise(system_, memory_));
+  TearAgain();
   core.clear();
   if (attempt(system_.tolerance) || attempt(kLeastAccuracy)) return;
   FailSingular("\n  They are too close to singular to be solved to seven figures.");
@@ -164,7 +202,7 @@ void LinearSolver::Solve(std::span<const double> shocks, std::vector<double>& co
 void LinearSolver::Export(double scale, double* results) {
   if (plan_changed_) std::fill_n(results, system_.needed.size(), 0.0);
   plan_changed_ = false;
-  for (const auto [column, slot] : factorisation_.plan->exports) results[column] = scale * x_[slot];
+  factorisation_.plan->exports.Set(results, scale, x_.data());
 }
 
 }  // namespace aftershock::native_solver

@@ -26,6 +26,7 @@ struct Factorisation {
   std::shared_ptr<const Plan> plan;
   std::shared_ptr<const Coefficients> coefficients;  // those that the plan was made with
   std::shared_ptr<const CoreFactor> core;
+  double time = 0;  // of the pass whose numbers the core's factors have
 };
 
 // Tears and factorises the system with the numbers in `memory`. Throws SolveFailure if singular.
@@ -41,8 +42,8 @@ class LinearSolver {
   const Factorisation& factorisation() const { return factorisation_; }
 
   // Takes a pass's numbers. `memory` must stay as it is until the last Solve of the pass.
-  void Renew(const double* memory);
-  // The same, and quicker, if they are the numbers that the plan in use was made with.
+  void Renew(const double* memory, double time);
+  // The same, and quicker, at time 0 if the plan in use was made with these numbers.
   void Reuse(const double* memory);
   // `shocks` has one value for each shockable column. `core` is a guess, and then the solution.
   // Throws SolveFailure if the system is singular.
@@ -51,6 +52,8 @@ class LinearSolver {
   void Export(double scale, double* results);
 
  private:
+  void TearAgain();
+  void ScaleEquations();
   bool Converge(std::vector<double>& core, double floor, double tolerance);
   bool EquationsHold(double size, double tolerance) const;
   // Sweeps with this core, and finds the change in it that the equations' errors stand for.
@@ -61,6 +64,8 @@ class LinearSolver {
   Coefficients renewed_;
   const Coefficients* coefficients_ = nullptr;  // those, or the factorisation's
   const double* memory_ = nullptr;
+  double time_ = 0;
+  std::vector<double> equation_scales_;  // from the core's equations now to those of its factors
   std::vector<double> x_;
   std::vector<double> weighted_;  // the core, times the factors' weights
   std::vector<double> change_;    // weighted likewise

@@ -39,7 +39,7 @@ class Planner {
     for (const Id entry : pivot_entries_) AddNumber(entry);
     for (Id column = 0; column < columns_.size(); ++column) {
       if (needed[column] && columns_[column].slot != kNone) {
-        plan_.exports.push_back({column, columns_[column].slot});
+        plan_.exports.Append(column, columns_[column].slot);
       }
     }
     return std::move(plan_);
@@ -136,7 +136,7 @@ class Planner {
     for (const EquationMatrix::Part part : matrix_.PartsOf(entry)) {
       auto& positive = first ? plan_.set : plan_.add;
       auto& negative = first ? plan_.set_negative : plan_.subtract;
-      (part.negative != 0 ? negative : positive).push_back({number, part.source});
+      (part.negative != 0 ? negative : positive).Append(number, part.source);
       first = false;
     }
   }

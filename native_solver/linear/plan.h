@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "native_solver/linear/copies.h"
 #include "native_solver/linear/tearing.h"
 
 namespace aftershock::native_solver {
@@ -22,10 +23,6 @@ struct Plan {
     Id row_count = 0;
     std::vector<Run> runs;
   };
-  struct Copy {
-    Id to = 0;
-    Id from = 0;
-  };
 
   std::vector<Id> shock_columns;  // rising
   std::vector<Id> core_columns;
@@ -42,9 +39,9 @@ struct Plan {
   // The entries and then the pivots. Those that vary are renewed from memory on each pass: first
   // set, or set to minus the value, then added to, then subtracted from.
   std::vector<double> numbers;
-  std::vector<Copy> set, set_negative, add, subtract;
+  Copies set, set_negative, add, subtract;
 
-  std::vector<Copy> exports;  // from a slot to a needed column; the other needed ones are zero
+  Copies exports;  // from a slot to a needed column; the other needed ones are zero
 
   Id core_size() const { return static_cast<Id>(core_columns.size()); }
   Id first_core_slot() const { return static_cast<Id>(shock_columns.size()); }

@@ -96,10 +96,10 @@ bool Coefficients::InvertPivots(const Plan& plan) {
 
 bool Coefficients::Renew(const Plan& plan, const double* memory) {
   double* numbers = numbers_.data();
-  for (const auto [to, from] : plan.set) numbers[to] = memory[from];
-  for (const auto [to, from] : plan.set_negative) numbers[to] = -memory[from];
-  for (const auto [to, from] : plan.add) numbers[to] += memory[from];
-  for (const auto [to, from] : plan.subtract) numbers[to] -= memory[from];
+  plan.set.Set(numbers, 1, memory);
+  plan.set_negative.Set(numbers, -1, memory);
+  plan.add.Add(numbers, 1, memory);
+  plan.subtract.Add(numbers, -1, memory);
   return InvertPivots(plan);
 }
 

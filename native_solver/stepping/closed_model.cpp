@@ -94,12 +94,14 @@ ClosedModel::ClosedModel(const Model& loaded, const SolverSetup& setup)
   }
   std::vector<bool> always_zero(program.variables.size(), true);
   VariableId variable = 0;
-  for (const Plan::Copy copy : start.plan->exports) {
-    while (copy.to >=
-           program.variables[variable].first_component + program.variables[variable].size) {
-      ++variable;
+  for (const Copies::Stretch stretch : start.plan->exports.stretches()) {
+    for (Id column = stretch.to; column < stretch.to + stretch.count; ++column) {
+      while (column >=
+             program.variables[variable].first_component + program.variables[variable].size) {
+        ++variable;
+      }
+      always_zero[variable] = false;
     }
-    always_zero[variable] = false;
   }
   schedule = layout.MakeSchedule(used, always_zero);
 }

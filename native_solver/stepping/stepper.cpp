@@ -71,7 +71,7 @@ void Stepper::Load(std::span<const double> state, double time) {
   if (at_start && solver_.factorisation().plan == closed_.start.plan) {
     solver_.Reuse(memory_.data());
   } else {
-    solver_.Renew(memory_.data());
+    solver_.Renew(memory_.data(), time);
   }
 }
 
