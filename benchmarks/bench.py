@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,6 +24,7 @@ MODELS = Path(os.environ.get("AFTERSHOCK_MODELS", Path.home() / ".cache/aftersho
 WORK = ROOT / "results/bench"
 CATALOGUE = SHARED / "bmch/synthetic-catalogue.res.xz"
 TOLERANCE = 0.01
+REPEATS = 3  # of the short runs, since a shared machine's speed changes from minute to minute
 
 
 class Skipped(Exception):
@@ -97,6 +99,10 @@ def fresh_run(study, name, *options):
     return measure("run", study, "-o", WORK / name, *options)
 
 
+def median(runs):
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
 class Benchmarks:
     def __init__(self, full):
         self.full = full
@@ -105,8 +111,11 @@ class Benchmarks:
 
     def catalogue_run(self, tolerance):
         if tolerance not in self.runs:
-            self.runs[tolerance] = fresh_run(bmch_study(), f"bmch-{tolerance}", "--events",
-                                             CATALOGUE, "--tolerance", tolerance)
+            runs = [fresh_run(bmch_study(), f"bmch-{tolerance}", "--events", CATALOGUE,
+                              "--tolerance", tolerance)
+                    for _ in range(REPEATS if tolerance == TOLERANCE else 1)]
+            print(f"runs at {tolerance}: {', '.join(f'{run.seconds:.0f} s' for run in runs)}")
+            self.runs[tolerance] = median(runs)
         return self.runs[tolerance]
 
     def solve(self):
@@ -115,12 +124,13 @@ class Benchmarks:
         heading, rows = catalogue_rows()
         events = sorted({row[0] for row in rows})
         sample = random.Random(1).sample(events, 101)
-        seconds = {}
+        runs = defaultdict(list)
         for count in 1, 101:
             table = write_table("sample.res", heading, (r for r in rows if r[0] in sample[:count]))
-            for jobs in 1, 2:
+            for jobs in [1, 2] * REPEATS:
                 run = fresh_run(study, "sample", "--events", table, "--jobs", jobs)
-                seconds[count, jobs] = run.seconds
+                runs[count, jobs].append(run)
+        seconds = {key: median(repeats).seconds for key, repeats in runs.items()}
         # The difference between the two runs leaves out loading. An event is two solves.
         one, two = ((seconds[101, jobs] - seconds[1, jobs]) / 200 for jobs in (1, 2))
         self.full_seconds = two * 2 * len(events)
@@ -192,7 +202,7 @@ class Benchmarks:
         folder = gather("gtap-small", [ROOT / "benchmarks/gtap-johansen.cmf",
                                        *(MODELS / "GTAPinR" / name for name in names)])
         runs = [measure("-cmf", "gtap-johansen.cmf", folder=folder) for _ in range(5)]
-        print(f"the median of five runs: {sorted(runs, key=lambda run: run.seconds)[2]}")
+        print(f"the median of five runs: {median(runs)}")
 
     def gtap_large(self):
         """GTAP 20 x 41 by Gragg 8-16-32, as a whole process, and against GEMPACK's results."""
