@@ -68,8 +68,7 @@ ExceedanceCurve::ExceedanceCurve(const std::vector<DensityPanel>& panels,
     const bool inside = panel >= 0 && ends[i] < panels[panel].high;
     pieces_[i] = {ends[i], step_rate + smooth_rate, inside ? panel : -1};
   }
-  constexpr std::size_t kFewSteps = 500;
-  has_corners_ = steps.size() <= kFewSteps && step_rate > 1e-3 * total_rate;
+  has_corners_ = step_rate > 1e-3 * total_rate;
 }
 
 double ExceedanceCurve::RateIn(const Piece& piece, double loss) const {

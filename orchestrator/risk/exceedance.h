@@ -35,7 +35,7 @@ class ExceedanceCurve {
 
   double total_rate() const { return total_rate_; }
   double largest_loss() const { return pieces_.back().low; }
-  // Whether a few exact losses shape the curve, which then has sharp corners.
+  // Whether exact losses shape the curve, which then has sharp corners.
   bool has_corners() const { return has_corners_; }
 
   // How often a year this loss is exceeded.

@@ -121,6 +121,17 @@ TEST_CASE("a year's sum of one certain loss is a Poisson count") {
         doctest::Approx(40 + 100 * (46 * std::exp(-2) / 3 - 2)).epsilon(5e-4));
 }
 
+TEST_CASE("a year's sum stays as exact among many certain losses") {
+  // The small ones are too rare and too small to move the Poisson count of the large one.
+  std::vector<BetaEvent> events = {{2, 10, 0, 100}};
+  for (int i = 1; i <= 1000; ++i) events.push_back({1e-6, 1e-8 * i, 0, 100});
+  const ExceedanceCurve curve = CurveOf(events, 100);
+  const std::vector<double> periods = {10, 100};
+  const AnnualLosses sums = SumOfYear(curve, periods, LargestOfYear(curve, periods));
+  CHECK(sums.values[0] == doctest::Approx(40).epsilon(5e-4));
+  CHECK(sums.values[1] == doctest::Approx(60).epsilon(5e-4));
+}
+
 TEST_CASE("a year's sum of exponential losses follows its series of Gamma functions") {
   // On so long a range, a Beta with sd = mean is exponential.
   for (const double rate : {0.05, 0.7, 40.0}) {
