@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "orchestrator/pipeline/parallel.h"
+#include "orchestrator/risk/annual_loss.h"
 
 namespace aftershock::approximate {
 namespace {
@@ -16,12 +17,16 @@ std::vector<double> RatesOfFigures(const RiskSettings& settings, bool gain) {
   std::vector<double> rates;
   for (const double period : settings.return_periods) {
     if (wants(gain ? CurveKind::kGain : CurveKind::kLoss)) rates.push_back(1 / period);
-    // Where a curve is steep a year seldom has two losses that matter, and aep is close to oep.
+    // Where a smooth curve is steep a year seldom has two losses that matter, and aep is near oep.
     if (!gain && period > 1 && (wants(CurveKind::kOep) || wants(CurveKind::kAep))) {
       rates.push_back(-std::log1p(-1 / period));
     }
   }
   return rates;
+}
+
+std::vector<double> SumsOfYear(const ExceedanceCurve& curve, const std::vector<double>& periods) {
+  return SumOfYear(curve, periods, LargestOfYear(curve, periods)).values;
 }
 
 }  // namespace
@@ -108,22 +113,34 @@ std::vector<CurveAudit::Threshold> CurveAudit::ThresholdsOf(std::size_t measure,
                                                             const ExceedanceCurve& curve,
                                                             const ExceedanceCurve& nation) const {
   const bool gain = measures_.all()[measure].factor < 0;
+  const RiskSettings& settings = problem_.study.risk;
   std::vector<Threshold> all;
-  for (const double rate : RatesOfFigures(problem_.study.risk, gain)) {
-    const double figure = curve.LossAt(rate);
+  const auto add_figure = [&](double figure, double rate, double national_figure) {
     const double gap =
-        *problem_.study.solver.tolerance * std::max(figure, kNationalShare * nation.LossAt(rate));
+        *problem_.study.solver.tolerance * std::max(figure, kNationalShare * national_figure);
     const bool unresolved = gap == 0 && curve.total_rate() > rate;
     const double above = unresolved ? smallest_losses_[measure] : figure + gap;
     all.push_back({{above, rate}, rate - curve.RateAt(above)});
     if (figure > gap) all.push_back({{figure - gap, rate}, curve.RateAt(figure - gap) - rate});
+  };
+  for (const double rate : RatesOfFigures(settings, gain)) {
+    add_figure(curve.LossAt(rate), rate, nation.LossAt(rate));
+  }
+  // On a staircase, a year's sum may rest on another step than its largest loss does.
+  if (!gain && curve.has_corners() && std::ranges::count(settings.kinds, CurveKind::kAep) > 0) {
+    const std::vector<double> sums = SumsOfYear(curve, settings.return_periods);
+    // The nation's largest loss is a lower bound on its sum, and far quicker to find.
+    const std::vector<double> national = LargestOfYear(nation, settings.return_periods).values;
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+      if (sums[i] > 0) add_figure(sums[i], curve.RateAt(sums[i]), national[i]);
+    }
   }
   std::ranges::sort(all, {}, [](const Threshold& each) { return each.point.loss; });
-  // Thresholds this close depend on the same events, and the narrowest margin serves them all.
-  constexpr double kAlike = 1.1;
+  // On a smooth curve, close thresholds depend on the same events. The narrowest margin serves all.
+  const double alike = curve.has_corners() ? 1 : 1.1;
   std::vector<Threshold> thresholds;
   for (const Threshold& next : all) {
-    if (thresholds.empty() || next.point.loss > kAlike * thresholds.back().point.loss) {
+    if (thresholds.empty() || next.point.loss > alike * thresholds.back().point.loss) {
       thresholds.push_back(next);
     }
     Threshold& joined = thresholds.back();

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "orchestrator/solvers/approximate/error_sum.h"
+
 namespace aftershock::approximate {
 namespace {
 
@@ -15,6 +17,9 @@ constexpr double kUncancelled = 0.3;
 // A variance of so many squared errors is added to a loss. Slopes then also serve a step, and a
 // mean that may change its sign.
 constexpr double kBlur = 3;
+
+// A loss is like a step if its sd is below both this share of its mean and the blur.
+constexpr double kStepSpread = 0.05;
 
 }  // namespace
 
@@ -92,6 +97,15 @@ std::span<const double> EventShares::At(const CurvePoint& threshold) {
     return shares_;
   }
   if (!likely_) return {};
+  // A step crosses a threshold whole. Slopes would trust a normal error's thin tails to keep it
+  // off.
+  if (loss_.sd < std::min(kStepSpread * loss_.mean, kBlur * mean_error_) &&
+      std::abs(threshold.loss - loss_.mean) < kSafeDeviations * mean_error_) {
+    for (const Point& point : points_) {
+      shares_.push_back(frequency_ / kSafeDeviations * point.error / mean_error_);
+    }
+    return shares_;
+  }
   const TailSensitivity::Slopes slopes = slopes_of(*likely_);
   if (slopes.mean == 0 && slopes.sd == 0) return {};
   const double by_mean = slopes.mean / std::max(loss_.mean, mean_error_);
