@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <span>
 
 #include "har_io/header_array.h"
 #include "har_io/records.h"
@@ -153,7 +154,7 @@ class HeaderDecoder {
 
   // Returns how many values the block holds. `seen` guards against blocks that overlap.
   std::size_t ReadBlock(const std::vector<BlockRange>& block, Header& header,
-                        std::vector<bool>& seen) {
+                        std::vector<char>& seen) {
     std::size_t count = header.values.empty() ? 0 : 1;
     std::vector<std::size_t> index;
     for (const BlockRange& range : block) {
@@ -163,17 +164,30 @@ class HeaderDecoder {
     if (4 * count != records_.left_in_record()) {
       records_.Fail("a block of values does not have the size that its bounds give");
     }
-    const bool integers = header.type == HeaderType::kIntegerMatrix;
-    for (std::size_t i = 0; i < count; ++i) {
+    // The values that are neighbours in the array are read at once: those of the axes that the
+    // block takes whole, and of the next.
+    std::size_t joined = 0;
+    std::size_t run = 1;
+    for (bool whole = true; whole && joined < block.size(); ++joined) {
+      run *= block[joined].end - block[joined].begin;
+      whole = block[joined].end - block[joined].begin == sizes_[joined];
+    }
+    for (std::size_t done = 0; done < count; done += run) {
       std::size_t position = 0;
       for (std::size_t axis = index.size(); axis-- > 0;) {
         position = position * sizes_[axis] + index[axis];
       }
-      if (seen[position]) records_.Fail("two blocks of values overlap");
-      seen[position] = true;
-      header.values[position] =
-          integers ? static_cast<double>(records_.Integer()) : static_cast<double>(records_.Real());
-      for (std::size_t axis = 0; axis < index.size() && ++index[axis] == block[axis].end; ++axis) {
+      const auto marks = std::span(seen).subspan(position, run);
+      if (std::ranges::count(marks, 1) > 0) records_.Fail("two blocks of values overlap");
+      std::ranges::fill(marks, 1);
+      const auto values = std::span(header.values).subspan(position, run);
+      if (header.type == HeaderType::kIntegerMatrix) {
+        for (double& value : values) value = records_.Integer();
+      } else {
+        records_.Reals(values);
+      }
+      for (std::size_t axis = joined; axis < index.size() && ++index[axis] == block[axis].end;
+           ++axis) {
         index[axis] = block[axis].begin;
       }
     }
@@ -183,7 +197,7 @@ class HeaderDecoder {
   // The counts of remaining records are not used, since one known writer gets them wrong.
   void ReadDense(Header& header, bool seven_sizes) {
     if (seven_sizes) records_.Next();
-    std::vector<bool> seen(header.values.size());
+    std::vector<char> seen(header.values.size());
     for (std::size_t filled = 0; filled < seen.size() || !records_.AtHeaderEnd();) {
       records_.Next();
       records_.Bytes(seven_sizes ? 4 : 12);

@@ -85,7 +85,11 @@ class HeaderEncoder {
   }
 
   static void PutWord(std::uint32_t word, char* out) {
-    for (int i = 0; i < 4; ++i) out[i] = static_cast<char>(word >> (8 * i));
+    // Written out, so that the compiler makes one store of it.
+    out[0] = static_cast<char>(word);
+    out[1] = static_cast<char>(word >> 8U);
+    out[2] = static_cast<char>(word >> 16U);
+    out[3] = static_cast<char>(word >> 24U);
   }
 
   static void AppendWord(std::uint32_t word, std::string& bytes) {
@@ -103,6 +107,12 @@ class HeaderEncoder {
   }
 
   std::uint32_t WordOf(double value) const {
+    const bool usual = header_.type != HeaderType::kIntegerMatrix &&
+                       std::abs(value) <= std::numeric_limits<float>::max();
+    return usual ? std::bit_cast<std::uint32_t>(static_cast<float>(value)) : CheckedWordOf(value);
+  }
+
+  std::uint32_t CheckedWordOf(double value) const {
     if (header_.type == HeaderType::kIntegerMatrix) {
       if (!(std::abs(value) <= std::numeric_limits<std::int32_t>::max())) {
         Fail(fmt::format("{} is too large for an integer header", value));
@@ -176,8 +186,9 @@ class HeaderEncoder {
   }
 
   void BlockValues(const Block& block) {
-    Words(SizeOfBlock(block),
-          [this](std::size_t) { return WordOf(header_.values[next_value_++]); });
+    const double* values = header_.values.data() + next_value_;
+    Words(SizeOfBlock(block), [&](std::size_t i) { return WordOf(values[i]); });
+    next_value_ += SizeOfBlock(block);
     EndRecord();
   }
 

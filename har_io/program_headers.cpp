@@ -117,12 +117,11 @@ std::size_t ColumnWriter::AddSelection(const std::string& counts_name, const std
                                        const std::vector<std::vector<bool>>& selected) {
   Counts counts, list;
   for (const std::vector<bool>& flags : selected) {
-    const std::size_t before = list.size();
+    counts.push_back(std::count(flags.begin(), flags.end(), true));
+    if (counts.back() == 0 || counts.back() == flags.size()) continue;
     for (std::size_t i = 0; i < flags.size(); ++i) {
       if (flags[i]) list.push_back(i + 1);
     }
-    counts.push_back(list.size() - before);
-    if (counts.back() == flags.size()) list.resize(before);
   }
   AddCounts(counts_name, counts, what + ": count for each variable");
   AddCounts(list_name, list, what + ": those of partly selected variables");

@@ -97,6 +97,16 @@ std::int32_t RecordReader::Integer() { return std::bit_cast<std::int32_t>(Little
 
 float RecordReader::Real() { return std::bit_cast<float>(LittleEndian(Bytes(4))); }
 
+void RecordReader::Reals(std::span<double> values) {
+  const auto* bytes = reinterpret_cast<const unsigned char*>(Bytes(4 * values.size()).data());
+  for (double& value : values) {
+    // Written out, so that the compiler makes one load of it.
+    value = std::bit_cast<float>(std::uint32_t{bytes[0]} | std::uint32_t{bytes[1]} << 8U |
+                                 std::uint32_t{bytes[2]} << 16U | std::uint32_t{bytes[3]} << 24U);
+    bytes += 4;
+  }
+}
+
 std::size_t RecordReader::Count() {
   const std::int32_t count = Integer();
   if (count < 0) Fail(fmt::format("a count or size is negative ({})", count));

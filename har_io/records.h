@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -32,6 +33,7 @@ class RecordReader {
   std::int32_t Integer();
   std::size_t Count();  // an integer that may not be negative
   float Real();
+  void Reals(std::span<double> values);
   std::string_view Bytes(std::size_t count);
   std::string Text(std::size_t width);  // without trailing blanks
 

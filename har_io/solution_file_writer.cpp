@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <functional>
 #include <optional>
 
 #include "har_io/error.h"
@@ -23,13 +22,14 @@ constexpr DeclarationHeaders kReportedVariables = {"VARS", "VCNA", "VCAR", "VCST
                                                    "VCTP", "VCLB", "VPQT", "Reported variables: "};
 
 using VariableList = std::vector<const StoredVariable*>;
-using ComponentTest = std::function<bool(const StoredVariable&, std::size_t)>;
 
-bool IsRetained(const StoredVariable& variable, std::size_t i) {
+// Tests of one component. As objects they are inlined in the loops over millions of them.
+constexpr auto kIsRetained = [](const StoredVariable& variable, std::size_t i) {
   return !variable.exogenous[i] && !std::isnan(variable.values[i]);
-}
-
-bool IsShocked(const StoredVariable& variable, std::size_t i) { return variable.shocked[i]; }
+};
+constexpr auto kIsShocked = [](const StoredVariable& variable, std::size_t i) -> bool {
+  return variable.shocked[i];
+};
 
 class SolutionEncoder {
  public:
@@ -120,6 +120,7 @@ class SolutionEncoder {
     out_.AddCounts("VNCP", sizes, "Reported variables: numbers of components");
   }
 
+  template <typename ComponentTest>
   std::size_t AddSelection(const std::string& counts_name, const std::string& list_name,
                            const std::string& what, const ComponentTest& selected) {
     std::vector<std::vector<bool>> flags;
@@ -131,6 +132,7 @@ class SolutionEncoder {
   }
 
   // The selected values, of the totals or of one subtotal. Returns where each variable starts.
+  template <typename ComponentTest>
   Counts AddValues(const std::string& name, const std::string& what, const ComponentTest& selected,
                    std::optional<std::size_t> subtotal = std::nullopt) {
     Counts starts;
@@ -154,13 +156,13 @@ class SolutionEncoder {
     AddSelection(
         "ORND", "ORNL", "Endogenous components",
         [](const StoredVariable& variable, std::size_t i) { return !variable.exogenous[i]; });
-    AddSelection("SHCK", "SHCL", "Shocked components", IsShocked);
-    AddSelection("CMND", "CMNL", "Retained endogenous components", IsRetained);
-    out_.AddCounts("PSHK", AddValues("SHOC", "Shocks", IsShocked), "Start in SHOC");
+    AddSelection("SHCK", "SHCL", "Shocked components", kIsShocked);
+    AddSelection("CMND", "CMNL", "Retained endogenous components", kIsRetained);
+    out_.AddCounts("PSHK", AddValues("SHOC", "Shocks", kIsShocked), "Start in SHOC");
     out_.AddLetters("CINA", solution_.subtotals.empty() ? "yn" : "bn",
                     "y for totals, b for subtotals too; n for no individual columns");
     const Counts starts =
-        AddValues("CUMS", "Results of retained endogenous components", IsRetained);
+        AddValues("CUMS", "Results of retained endogenous components", kIsRetained);
     retained_ = out_.headers.back().values.size();
     out_.AddCounts("PCUM", starts, "Start in CUMS and in each subtotal");
   }
@@ -175,7 +177,7 @@ class SolutionEncoder {
                                           [k](const StoredVariable& variable, std::size_t i) {
                                             return variable.subtotals[k].shocked[i];
                                           }));
-      AddValues(stem + "S", "Results of a subtotal", IsRetained, k);
+      AddValues(stem + "S", "Results of a subtotal", kIsRetained, k);
       descriptions.push_back(solution_.subtotals[k].substr(0, 77));
     }
     out_.AddCounts("NS1A", {1}, "Subtotals in each header");

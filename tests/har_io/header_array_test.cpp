@@ -172,6 +172,31 @@ TEST_CASE("a size that a file only claims is refused at once") {
   CHECK_CONTAINS(ErrorOfText("100000 100000 real;\n"), "a file may hold at most");
 }
 
+TEST_CASE("blocks of values may be any boxes, but may not overlap") {
+  const auto words = [](const std::vector<std::uint32_t>& values) {
+    std::string bytes;
+    for (const std::uint32_t value : values) {
+      for (int shift = 0; shift < 32; shift += 8) bytes += static_cast<char>(value >> shift);
+    }
+    return bytes;
+  };
+  const auto record = [&](const std::string& fields) {
+    const std::string length = words({static_cast<std::uint32_t>(fields.size())});
+    return length + fields + length;
+  };
+  // Three rows of two columns. A block has its first and last row and column, and then its values.
+  const auto block = [&](const std::vector<std::uint32_t>& fields) {
+    return record("    " + words({1, 3, 2}) + words(fields));
+  };
+  const std::string start = record("GRID") +
+                            record("    2IFULL" + std::string(70, ' ') + words({2, 3, 2})) +
+                            block({2, 3, 1, 2, 21, 31, 22, 32});
+  CHECK(ParseHeaderArrayFile("data.har", start + block({1, 1, 1, 2, 11, 12})).Get("GRID").values ==
+        std::vector<double>{11, 21, 31, 12, 22, 32});
+  CHECK_CONTAINS(ErrorOfReading(start + block({1, 2, 2, 2, 12, 22})),
+                 "two blocks of values overlap");
+}
+
 TEST_CASE("a header of an unknown type is listed, and refused only when it is needed") {
   Header other = SmallMatrix();
   other.name = "NEXT";
