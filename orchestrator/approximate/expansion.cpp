@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "orchestrator/approximate/coordinates.h"
-#include "orchestrator/approximate/kernel_regression.h"
 
 namespace aftershock::approximate {
 namespace {
@@ -92,15 +91,14 @@ Matrix Expansion::Probes(const Matrix& shocks) const {
   return logarithms_ ? ConvertedRows(std::move(probes), {}, ToPercentages) : probes;
 }
 
-void Expansion::LearnCurvature(const Examples& probes) {
+void Expansion::LearnCurvature(const Examples& probes, const CurvatureUse& use) {
   Expanded linear = Expand(probes.shocks, Matrix(probes.shocks.rows(), 0));
-  curvature_ = FitKernel(AnchorsOf(std::move(linear.features)),
-                         Added(ToCoordinates(probes.results), linear.response, -1),
-                         {kCurvatureTerms, kCurvatureNoise});
+  curvature_.emplace(AnchorsOf(std::move(linear.features)),
+                     Added(ToCoordinates(probes.results), linear.response, -1), use);
 }
 
 Matrix Expansion::SecondOrder(const Matrix& shocks) const {
-  return curvature_ ? curvature_->Predict({ShockCoordinates(shocks)}) : Matrix(shocks.rows(), 0);
+  return curvature_ ? curvature_->At(ShockCoordinates(shocks)) : Matrix(shocks.rows(), 0);
 }
 
 Expansion::Expanded Expansion::Expand(const Matrix& shocks, const Matrix& second_order) const {

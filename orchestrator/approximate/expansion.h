@@ -8,8 +8,8 @@
 #include <optional>
 #include <vector>
 
+#include "orchestrator/approximate/curvature.h"
 #include "orchestrator/approximate/directions.h"
-#include "orchestrator/approximate/kernel.h"
 #include "orchestrator/approximate/measures.h"
 
 namespace aftershock::approximate {
@@ -40,7 +40,7 @@ class Expansion {
 
   // The small shocks whose results, to second order, give the curvature along these.
   Matrix Probes(const Matrix& shocks) const;
-  void LearnCurvature(const Examples& probes);
+  void LearnCurvature(const Examples& probes, const CurvatureUse& use);
   bool has_curvature() const { return curvature_.has_value(); }
 
   // H(u), or no columns. It is the costly part of Expand, so a caller may keep it.
@@ -76,7 +76,7 @@ class Expansion {
   std::vector<std::size_t> changes_;  // the results that are no percentages
   std::vector<double> weights_;
   Matrix to_duals_;  // from amounts of the directions to Anchors::dual_responses
-  std::optional<KernelFit> curvature_;
+  std::optional<Curvature> curvature_;
 };
 
 }  // namespace aftershock::approximate

@@ -152,6 +152,23 @@ Matrix Kernel::Covariances(const Features& points, const Inners& inners) const {
   return covariances;
 }
 
+Matrix Kernel::FactorsOfPairs(std::size_t first) const {
+  const Matrix& shocks = columns_[kShocks];
+  const Matrix& duals = columns_[kResponses];
+  Matrix pairs(shocks.rows() - first, shocks.columns());
+  for (std::size_t second = first; second < shocks.rows(); ++second) {
+    // Two cells meet twice in a square.
+    const double of_shocks = second == first ? factors_[0] + factors_[2] : 2 * factors_[0];
+    const double of_duals = second == first ? factors_[1] : 2 * factors_[1];
+    const std::span<double> row = pairs[second - first];
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      row[i] = of_shocks * shocks[first][i] * shocks[second][i] +
+               of_duals * duals[first][i] * duals[second][i];
+    }
+  }
+  return pairs;
+}
+
 Kernel::Variance Kernel::VarianceAt(const Features& points, std::size_t point) const {
   const double shared = Dot(OwnTerms(points, point), factors_);
   return {shared, noise_ * shared + unexplored_ * points.unexplored[point]};

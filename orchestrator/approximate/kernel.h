@@ -80,6 +80,10 @@ class Kernel {
     return Covariances(points, InnersWith(points));
   }
 
+  // Of a quadratic kernel: its factors on u(first)·u(b), with a row for each b from `first` on and
+  // a column for each anchor.
+  Matrix FactorsOfPairs(std::size_t first) const;
+
   struct Variance {
     double shared = 0;  // the kernel between the point and itself
     double noise = 0;   // what no other point shares

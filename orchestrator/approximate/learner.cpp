@@ -68,7 +68,10 @@ void Learner::Probe(const std::vector<std::size_t>& stages, std::size_t later) {
   work_.probes = shocks.rows();
   if (probes.shocks.rows() == 0) return;
   surrogate_.reset();
-  expansion_.LearnCurvature(probes);
+  // Each is estimated once for the plan, and once for the results.
+  CurvatureUse use;
+  for (const StudySolve* solve : solves) use.Add(solve->shocks.size(), 2);
+  expansion_.LearnCurvature(probes, use);
   tuned_at_ = 0;
   weights_ = {kStartingTerms, kStartingNoise};
 }

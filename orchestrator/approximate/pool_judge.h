@@ -21,6 +21,8 @@ class PoolJudge {
   void Judge();
   // Only the first of those steps.
   void Estimate();
+  // Frees the estimates, which are large, until the next of those calls.
+  void Forget() { batches_.clear(); }
 
   // The rest need Judge, but for Survey, which needs Estimate.
 

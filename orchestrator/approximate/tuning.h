@@ -9,7 +9,7 @@
 namespace aftershock::approximate {
 
 // Of the saved bytes. It rises when they change, and when a correction makes old plans unfit.
-inline constexpr std::uint64_t kSavedVersion = 2;
+inline constexpr std::uint64_t kSavedVersion = 3;
 
 // ---- What the tolerance X promises
 
@@ -38,6 +38,8 @@ inline constexpr double kProbeScale = 0.004;
 inline constexpr double kBatchesWorthProbing = 4;
 inline constexpr double kProbesPerUncertain = 2;
 inline constexpr std::size_t kMostFirstProbes = 3000;
+// A row of the curvature's table takes as long as so many rows of a matrix product.
+inline constexpr double kTableRowCost = 3;
 
 // ---- The regression
 
@@ -66,6 +68,12 @@ inline constexpr std::size_t kExamplesByRate = 24;
 inline constexpr std::size_t kGrowthDivisor = 3;
 inline constexpr std::size_t kLeastBatch = 32;
 inline constexpr double kBatchShare = 0.125;
+// The rounds end when so many batches of points are still uncertain. Those are solved either way,
+// and as examples they would spare the audit more. But a round's cost grows with the square of the
+// examples, and once there are many, a last round spares no solve.
+inline constexpr double kBatchesLeft = 0.5;
+inline constexpr double kBatchesLeftAfterMany = 1.5;
+inline constexpr std::size_t kManyExamples = 1500;
 // No point weighs more than this in choosing examples, or a few hopeless ones would take them all.
 inline constexpr double kLargestNeed = 4;
 

@@ -11,6 +11,7 @@
 
 #include "orchestrator/approximate/bytes.h"
 #include "orchestrator/approximate/coordinates.h"
+#include "orchestrator/approximate/curvature.h"
 #include "orchestrator/approximate/matrix.h"
 #include "orchestrator/approximate/tail_sensitivity.h"
 #include "orchestrator/approximate/threshold.h"
@@ -60,6 +61,50 @@ TEST_CASE("a symmetric system of many blocks is solved, and a product has the pl
     }
   }
   CHECK(wrong == 0);
+}
+
+TEST_CASE("a curvature finds a known quadratic, multiplied out or not, and also once saved") {
+  using approximate::Matrix;
+  constexpr std::size_t kCells = 5;
+  const auto points = [](std::size_t count, double phase) {
+    Matrix shocks(count, kCells);
+    for (std::size_t i = 0; i < count * kCells; ++i) {
+      if (i % 7 != 0) shocks[i / kCells][i % kCells] = std::sin(double(i * i) + phase);
+    }
+    return shocks;
+  };
+  const auto quadratic = [](const Matrix& shocks) {
+    Matrix results(shocks.rows(), 2);
+    for (std::size_t row = 0; row < shocks.rows(); ++row) {
+      const auto u = shocks[row];
+      results[row][0] = 3 * u[0] * u[4] - u[2] * u[2];
+      results[row][1] = u[1] * u[3] + 0.5 * u[4] * u[4];
+    }
+    return results;
+  };
+  const Matrix probes = points(60, 0), others = points(150, 1);
+  approximate::Anchors anchors{
+      .features = {probes, Matrix(probes.rows(), 0), {}, std::vector<double>(probes.rows())},
+      .dual_responses =
+          Changed(probes, [](double u, std::size_t cell) { return double(cell + 1) * u; })};
+  for (std::size_t row = 0; row < probes.rows(); ++row) {
+    anchors.features.responses.push_back(
+        approximate::Dot(probes[row], anchors.dual_responses[row]));
+  }
+  for (const double uses : {1.0, 1e6}) {
+    approximate::CurvatureUse use;
+    use.Add(3, uses);
+    approximate::ByteWriter writer(1);
+    writer(approximate::Curvature(anchors, quadratic(probes), use));
+    const std::string bytes = std::move(writer).Finish();
+    approximate::Curvature curvature;
+    approximate::ByteReader{bytes}(curvature);
+    CHECK(curvature.multiplied_out() == (uses > 1));
+    const Matrix errors = Added(curvature.At(others), quadratic(others), -1);
+    for (std::size_t row = 0; row < errors.rows(); ++row) {
+      CHECK(std::abs(errors[row][0]) + std::abs(errors[row][1]) < 1e-3);
+    }
+  }
 }
 
 TEST_CASE("the sensitivity of a tail is close to the incomplete Gamma function's") {
