@@ -11,8 +11,8 @@ target_link_libraries(native_solver
   PRIVATE fmt::fmt TBB::tbb ${KLU_LIBRARY} ${BTF_LIBRARY})
 if(NOT MSVC)
   # The hot loops. Nothing reads floating-point traps, and allowing for them blocks vectorising.
-  set_source_files_properties(evaluate/routine.cpp linear/dense_lu.cpp linear/sweep.cpp
-    linear/substitution.cpp linear/vectors.cpp
+  set_source_files_properties(evaluate/pass.cpp evaluate/routine.cpp
+    linear/dense_lu.cpp linear/sweep.cpp linear/substitution.cpp linear/vectors.cpp
     stepping/extrapolation.cpp stepping/stepper.cpp
     PROPERTIES COMPILE_OPTIONS "$<$<NOT:$<CONFIG:Debug>>:-O3>;-fno-trapping-math")
 endif()

@@ -208,8 +208,7 @@ class SolveJob {
     TakeContributions(std::span(state).last(experiment_.contribution_count));
     const double* results = state.data() + closed_.data_size();
     const std::size_t size = closed_.result_size();
-    ReserveLarge(solution_.values, size);
-    solution_.values.assign(results, results + size);
+    AssignLarge(solution_.values, {results, size});
     for (std::size_t group = 1; group <= request_.subtotals.size(); ++group) {
       solution_.subtotals.emplace_back(results + group * size, results + (group + 1) * size);
     }
@@ -227,7 +226,7 @@ class SolveJob {
       solution_.values[solution_.starts[id] + component - program_.variables[id].first_component] =
           value;
     }
-    if (closed_.everything) solution_.updated_state.assign(state.data(), results);
+    if (closed_.everything) AssignLarge(solution_.updated_state, {state.data(), results});
   }
 
   const ClosedModel& closed_;

@@ -1,6 +1,7 @@
 #include "native_solver/evaluate/compiler.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <limits>
 #include <map>
@@ -50,6 +51,13 @@ std::optional<View> StridedView(const Access& access) {
   return view;
 }
 
+Product ProductOf(const Instruction& sum) {
+  Product product;
+  for (const auto [count, out, a, b] : sum.loops) product.loops.push_back({count, out, a, b});
+  product.Arrange();
+  return product;
+}
+
 // One slice of an assignment: the sliced index runs from `begin` to `end` only.
 struct SliceWindow {
   const Slicing* slicing = nullptr;  // null for a whole assignment
@@ -97,13 +105,22 @@ class Compiler {
     if (value.place.space == Place::Space::kMemory) value = Map(Operator::kAdd, value, Constant(0));
     Instruction store{.kind = Instruction::Kind::kStore};
     std::optional<View> out = StridedView(target);
+    const bool direct = out && !condition && LastMapCanStore(value, *out);
     if (!out) {
       store.offsets = database_.Enumerate(target, active_);
       out = DenseView({Place::Space::kMemory, 0}, active_);
     }
     std::vector<IndexId> order = IndicesOf(*out);
     for (const IndexId index : active_) AppendNew(order, index);
-    Add(std::move(store), order, *out, value, mask);
+    if (direct) {
+      Instruction map = std::move(routine_.instructions.back());
+      routine_.instructions.pop_back();
+      map.loops.clear();
+      map.stores = true;
+      Add(std::move(map), order, *out, last_operands_[0], last_operands_[1]);
+    } else {
+      Add(std::move(store), order, *out, value, mask);
+    }
     return std::move(routine_);
   }
 
@@ -117,6 +134,31 @@ class Compiler {
   }
 
  private:
+  // The first and the last offset.
+  std::pair<std::ptrdiff_t, std::ptrdiff_t> SpanOf(const View& view) const {
+    const auto offset = static_cast<std::ptrdiff_t>(view.place.offset);
+    std::pair span(offset, offset);
+    for (const auto& [index, stride] : view.strides) {
+      (stride < 0 ? span.first : span.second) +=
+          stride * static_cast<std::ptrdiff_t>(Extent(index) - 1);
+    }
+    return span;
+  }
+
+  // Whether the instruction that made `value` can write to the target itself, which spares a pass.
+  bool LastMapCanStore(const View& value, const View& target) const {
+    if (value.place.space != Place::Space::kScratch) return false;
+    const Instruction& last = routine_.instructions.back();
+    const auto overlaps = [&](const View& operand) {
+      return operand.place.space == Place::Space::kMemory &&
+             SpanOf(operand).first <= SpanOf(target).second &&
+             SpanOf(target).first <= SpanOf(operand).second;
+    };
+    return last.kind == Instruction::Kind::kMap && IsArithmetic(last.op) &&
+           !target.strides.empty() && target.strides.front().second == 1 &&
+           std::ranges::none_of(last_operands_, overlaps);
+  }
+
   std::size_t SizeOver(const std::vector<IndexId>& indices) const {
     std::size_t size = database_.SizeOf(database_.program.SetsOf(indices), position_);
     for (const IndexId index : indices) {
@@ -210,6 +252,7 @@ class Compiler {
     };
     View out = reusable(a) ? a : reusable(b) ? b : Temporary(order);
     Add(std::move(instruction), order, out, a, b);
+    last_operands_ = {a, b};
     return out;
   }
 
@@ -288,7 +331,7 @@ class Compiler {
     const bool fused = body->Is(Operator::kMultiply) || body->Is(Operator::kIf);
     active_.insert(active_.end(), reduced.begin(), reduced.end());
     const View a = Emit(fused ? *body->operands[0] : *body);
-    const View b = fused ? Emit(*body->operands[1]) : a;
+    const View b = fused ? Emit(*body->operands[1]) : Constant(1);
     active_.resize(active_.size() - reduced.size());
 
     std::vector<IndexId> order = LoopOrder(a, b);
@@ -304,6 +347,8 @@ class Compiler {
          .otherwise = body->number,
          .out_size = SizeOver(kept)},
         order, out, a, b);
+    Instruction& sum = routine_.instructions.back();
+    if (sum.fold == Operator::kAdd && sum.op != Operator::kIf) sum.product = ProductOf(sum);
     return out;
   }
 
@@ -313,6 +358,7 @@ class Compiler {
   Position position_;
   std::vector<IndexId> active_;                // of the quantifiers and the enclosing sums
   std::map<std::size_t, std::size_t> in_use_;  // scratch space: offset and size
+  std::array<View, 2> last_operands_;          // of the last Map
   Routine routine_;
 };
 

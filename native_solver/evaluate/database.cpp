@@ -36,6 +36,13 @@ std::ptrdiff_t Access::First() const {
   return static_cast<std::ptrdiff_t>(first);
 }
 
+std::size_t Access::Highest() const {
+  std::size_t highest = base;
+  for (const Table& table : tables)
+    highest += table.offsets.empty() ? 0 : std::ranges::max(table.offsets);
+  return highest;
+}
+
 std::ptrdiff_t Access::Stride(IndexId index) const {
   const Table* table = Find(index);
   if (table == nullptr || table->offsets.size() < 2) return 0;
@@ -45,9 +52,10 @@ std::ptrdiff_t Access::Stride(IndexId index) const {
 Database::Database(Program checked, DataOptions data)
     : program(std::move(checked)),
       options(std::move(data)),
-      memory(1),  // so that even an empty array has an address
       element_positions_(program.sets.size()),
-      places_(program.coefficients.size()) {}
+      places_(program.coefficients.size()) {
+  memory.resize(1);  // so that even an empty array has an address
+}
 
 void Database::DefineElements(SetId set, std::vector<std::string> elements, Position position) {
   for (std::size_t i = 0; i < elements.size(); ++i) {
@@ -81,11 +89,9 @@ std::size_t Database::Allocate(std::size_t size, Position position) {
   }
   if (offset + size > memory.capacity()) {
     RequireMemory(static_cast<double>(sizeof(double) * (offset + size)), "to read its data");
-    // What is reserved takes no memory until it is used, but it counts towards some limits.
-    const bool room = HowManyFit(static_cast<double>(sizeof(double) * (offset + size)), 8) == 8;
-    ReserveLarge(memory, (offset + size) * (room ? 12 : 5) / 4);
+    memory.ReserveToGrowFrom(offset + size);
   }
-  memory.resize(offset + size);
+  ResizeLarge(memory, offset + size);
   return offset;
 }
 

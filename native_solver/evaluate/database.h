@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "native_solver/declarations.h"
+#include "native_solver/hardware/memory.h"
 #include "native_solver/tablo/program.h"
 
 namespace aftershock::native_solver {
@@ -36,6 +37,8 @@ struct Access {
   bool IsStrided() const;
   std::ptrdiff_t First() const;
   std::ptrdiff_t Stride(IndexId index) const;
+  // The largest offset.
+  std::size_t Highest() const;
 
   // Calls visit(offset) for each combination, the first table fastest.
   template <typename Visit>
@@ -71,7 +74,7 @@ class Database {
 
   Program program;
   DataOptions options;
-  std::vector<double> memory;
+  GrowingArray memory;
   Written written;
   std::vector<ArrayRead> arrays_read;
   std::size_t component_count = 0;

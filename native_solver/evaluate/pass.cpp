@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <map>
 #include <set>
 
 #include "native_solver/evaluate/executor.h"
 #include "native_solver/hardware/memory.h"
 #include "native_solver/hardware/parallel.h"
+#include "native_solver/vectorised.h"
 
 namespace aftershock::native_solver {
 namespace {
@@ -33,39 +33,6 @@ bool AssertsOnLaterPasses(const Statement& statement) {
     asserts |= assertion != nullptr && !assertion->initial;
   });
   return asserts;
-}
-
-// In the order of the term's variable, so that sweeps run through both together. If that lacks some
-// of the indices, in the order of the largest array that the coefficient reads.
-std::vector<IndexId> StorageOrder(const Term& term) {
-  const ExpressionPtr& expression = term.coefficient;
-  const Expression* largest = term.variable.get();
-  const std::vector<IndexId> own = FreeIndices(term.variable);
-  const auto shared = [&own](IndexId index) { return std::ranges::count(own, index) > 0; };
-  if (!std::ranges::all_of(FreeIndices(expression), shared)) {
-    largest = expression.get();
-    Walk(expression, [&largest](const Expression& node) {
-      if (node.arguments.size() > largest->arguments.size()) largest = &node;
-    });
-  }
-  const auto rank = [largest](IndexId index) {
-    return std::find_if(largest->arguments.begin(), largest->arguments.end(),
-                        [index](const Argument& argument) { return argument.index == index; });
-  };
-  std::vector<IndexId> indices = FreeIndices(expression);
-  std::stable_sort(indices.begin(), indices.end(),
-                   [&rank](IndexId left, IndexId right) { return rank(left) < rank(right); });
-  return indices;
-}
-
-// Such a part of an array is gathered once on each pass, so that sweeps do not read all around it.
-bool IsScattered(const Access& access) {
-  constexpr std::size_t kLeastSize = 1000;
-  constexpr std::ptrdiff_t kLeastGap = 4;
-  return access.size() >= kLeastSize &&
-         std::ranges::all_of(access.tables, [&access](const Access::Table& table) {
-           return table.offsets.size() == 1 || std::abs(access.Stride(table.index)) >= kLeastGap;
-         });
 }
 
 ExpressionPtr WithoutZeros(const ExpressionPtr& node, const std::vector<bool>& always_zero) {
@@ -104,6 +71,19 @@ ExpressionPtr IncrementOf(const Update& update, const ExpressionPtr& current) {
   return MakeOperation(Operator::kSubtract, {value, current});
 }
 
+// One bit for each of up to 64 places.
+AFTERSHOCK_INLINED void MarkWord(const double* start, const double* invariants, std::size_t count,
+                                 std::uint64_t& constant, std::uint64_t& zero) {
+  std::uint64_t same = 0;
+  std::uint64_t zeros = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    same |= std::uint64_t{invariants[i] == start[i]} << i;
+    zeros |= std::uint64_t{start[i] == 0} << i;
+  }
+  constant = same;
+  zero = same & zeros;
+}
+
 }  // namespace
 
 std::vector<StateArray> StateArrays(const Database& database) {
@@ -122,14 +102,8 @@ Variation::Variation(std::span<const double> start, std::span<const double> inva
     : constant_(start.size() / 64 + 1), zero_(constant_.size()) {
   ForEachStretch(start.size(), [&](std::size_t begin, std::size_t end) {
     for (std::size_t word = begin; word < end; word += 64) {
-      std::uint64_t constant = 0;
-      std::uint64_t zero = 0;
-      for (std::size_t place = std::min(word + 64, end); place-- > word;) {
-        constant = 2 * constant + (invariants[place] == start[place] ? 1 : 0);
-        zero = 2 * zero + (start[place] == 0 ? 1 : 0);
-      }
-      constant_[word / 64] = constant;
-      zero_[word / 64] = constant & zero;
+      Vectorised<MarkWord>(&start[word], &invariants[word], std::min<std::size_t>(64, end - word),
+                           constant_[word / 64], zero_[word / 64]);
     }
   });
 }
@@ -169,8 +143,8 @@ PassLayout::PassLayout(const Database& database)
   }
   RequireRoomToSolve();
   ReserveLarge(start_, increments_offset_ + state_size_);
-  start_ = database.memory;
-  start_.resize(increments_offset_ + state_size_);
+  AssignLarge(start_, database.memory);
+  ResizeLarge(start_, increments_offset_ + state_size_);
   start_[one_offset_] = 1;
   Machine machine{start_.data()};
   for (const TermArray& array : term_arrays_) array.assignment.Run(machine);
@@ -225,40 +199,6 @@ void PassLayout::FindVarying() {
   }
 }
 
-void PassLayout::AddTerms(const Equation& equation) {
-  const Program& program = database_.program;
-  const auto size = [&](const std::vector<IndexId>& indices) {
-    return database_.SizeOf(program.SetsOf(indices), equation.position);
-  };
-  std::map<ExpressionPtr, Access> shared;
-  std::vector<std::optional<Access>>& sources = sources_.emplace_back();
-  for (const Term& term : equation.terms) {
-    const ExpressionPtr& coefficient = term.coefficient;
-    if (program.variables[term.variable->id].condensation == Condensation::kOmitted ||
-        size(equation.indices) == 0 || size(term.sums) == 0) {
-      sources.emplace_back();
-    } else if (!coefficient) {
-      sources.emplace_back(Access{one_offset_});
-    } else if (coefficient->kind == Expression::Kind::kCoefficient &&
-               !IsScattered(database_.Locate(*coefficient))) {
-      sources.emplace_back(database_.Locate(*coefficient));
-    } else {
-      if (!shared.contains(coefficient)) {
-        const std::vector<IndexId> indices = StorageOrder(term);
-        shared[coefficient] = database_.Dense(increments_offset_, indices);
-        term_arrays_.push_back({{increments_offset_, size(indices)},
-                                {database_,
-                                 {{indices}, coefficient},
-                                 shared[coefficient],
-                                 "the equation " + equation.name},
-                                CoefficientsIn(coefficient)});
-        increments_offset_ += size(indices);
-      }
-      sources.emplace_back(shared[coefficient]);
-    }
-  }
-}
-
 const Access* PassLayout::SourceOf(std::size_t equation, std::size_t term) const {
   const std::optional<Access>& source = sources_[equation][term];
   return source ? &*source : nullptr;
@@ -270,8 +210,7 @@ std::vector<double> PassLayout::Invariants(const std::vector<bool>& moving) cons
                                          std::vector<bool>(program.variables.size(), true),
                                          std::vector<bool>(program.variables.size()));
   std::vector<double> memory;
-  ReserveLarge(memory, start_.size());
-  memory = start_;
+  AssignLarge(memory, start_);
   for (std::size_t component = 0; component < moving.size(); ++component) {
     if (moving[component]) memory[database_.variables_offset() + component] = kUnknown;
   }
@@ -336,7 +275,7 @@ Schedule PassLayout::MakeSchedule(const std::vector<bool>& used_equations,
   for (std::size_t id = 0; id < sources_.size(); ++id) {
     for (std::size_t term = 0; used_equations[id] && term < sources_[id].size(); ++term) {
       if (sources_[id][term] && used_variables[program.equations[id].terms[term].variable->id]) {
-        used.insert(sources_[id][term]->First());
+        used.insert(sources_[id][term]->Highest());
       }
     }
   }

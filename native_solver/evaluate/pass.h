@@ -109,6 +109,8 @@ class PassLayout {
   void RequireRoomToSolve() const;
   void FindVarying();
   void AddTerms(const Equation& equation);
+  Access AddTermArray(const Equation& equation, const Term& term);
+  Range Append(std::size_t size);
   bool AnyVaries(const std::vector<CoefficientId>& coefficients) const;
   void AddUpdates(Schedule& schedule, const std::vector<bool>& always_zero) const;
 
@@ -118,6 +120,7 @@ class PassLayout {
   std::vector<bool> varies_;  // by coefficient: whether a later pass must compute it again
   std::vector<TermArray> term_arrays_;
   std::vector<std::vector<std::optional<Access>>> sources_;
+  Range zeros_;  // which nothing writes to
   std::size_t one_offset_ = 0;
   std::size_t flag_offset_ = 0;
   std::size_t increments_offset_ = 0;

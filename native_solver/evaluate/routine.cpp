@@ -100,8 +100,21 @@ double ApplyScalar(const InnerLoops& nest, Operator op, double a, double b) {
   return std::isnan(a) || std::isnan(b) ? kFault : Function(op, a, b);
 }
 
-template <typename Combine>
-AFTERSHOCK_INLINED void MapLoops(const InnerLoops& nest, Combine combine) {
+// Leaves an element as it was if its new value is not finite, so that the fault can be traced.
+AFTERSHOCK_INLINED void StoreIfFinite(double& element, double value, std::ptrdiff_t& faults) {
+  const bool finite = std::abs(value) <= std::numeric_limits<double>::max();
+  element = finite ? value : element;
+  faults += finite ? 0 : 1;
+}
+
+// With kStores, false if a value is not finite.
+template <bool kStores = false, typename Combine>
+AFTERSHOCK_INLINED bool MapLoops(const InnerLoops& nest, Combine combine) {
+  std::ptrdiff_t faults = 0;
+  const auto put = [&faults](double& element, double value) {
+    if constexpr (kStores) return StoreIfFinite(element, value, faults);
+    element = value;
+  };
   const Instruction::Loop inner = nest.instruction.loops[0];
   const Instruction::Loop outer = nest.instruction.loops[1];
   for (std::ptrdiff_t row = 0; row < outer.count; ++row) {
@@ -110,21 +123,22 @@ AFTERSHOCK_INLINED void MapLoops(const InnerLoops& nest, Combine combine) {
     const double* b = nest.b + row * outer.b;
     if (inner.a == 1 && inner.b == 1) {
       AFTERSHOCK_INDEPENDENT
-      for (std::ptrdiff_t i = 0; i < inner.count; ++i) out[i] = combine(a[i], b[i]);
+      for (std::ptrdiff_t i = 0; i < inner.count; ++i) put(out[i], combine(a[i], b[i]));
     } else if (inner.a == 1 && inner.b == 0) {
       const double fixed = *b;
       AFTERSHOCK_INDEPENDENT
-      for (std::ptrdiff_t i = 0; i < inner.count; ++i) out[i] = combine(a[i], fixed);
+      for (std::ptrdiff_t i = 0; i < inner.count; ++i) put(out[i], combine(a[i], fixed));
     } else if (inner.a == 0 && inner.b == 1) {
       const double fixed = *a;
       AFTERSHOCK_INDEPENDENT
-      for (std::ptrdiff_t i = 0; i < inner.count; ++i) out[i] = combine(fixed, b[i]);
+      for (std::ptrdiff_t i = 0; i < inner.count; ++i) put(out[i], combine(fixed, b[i]));
     } else {
       for (std::ptrdiff_t i = 0; i < inner.count; ++i) {
-        out[i] = combine(a[i * inner.a], b[i * inner.b]);
+        put(out[i], combine(a[i * inner.a], b[i * inner.b]));
       }
     }
   }
+  return faults == 0;
 }
 
 template <typename Combine>
@@ -168,6 +182,23 @@ void VisitLoops(const InnerLoops& nest, Visit visit) {
   }
 }
 
+template <bool kStores>
+AFTERSHOCK_INLINED bool MapArithmetic(const InnerLoops& nest) {
+  switch (nest.instruction.op) {
+    case Operator::kAdd:
+      return MapLoops<kStores>(nest, [](double a, double b) { return a + b; });
+    case Operator::kSubtract:
+      return MapLoops<kStores>(nest, [](double a, double b) { return a - b; });
+    case Operator::kMultiply:
+      return MapLoops<kStores>(nest, [](double a, double b) { return a * b; });
+    default:
+      return MapLoops<kStores>(
+          nest, [zero = nest.zero_by_zero, nonzero = nest.nonzero_by_zero](double a, double b) {
+            return Quotient(a, b, zero, nonzero);
+          });
+  }
+}
+
 // False if the instruction has no fast loop.
 AFTERSHOCK_INLINED bool RunFastLoops(const InnerLoops& nest) {
   using enum Operator;
@@ -175,22 +206,11 @@ AFTERSHOCK_INLINED bool RunFastLoops(const InnerLoops& nest) {
   const Operator op = instruction.op;
   const double otherwise = instruction.otherwise;
   const auto select = [otherwise](double a, double b) { return Select(a, b, otherwise); };
-  const auto multiply = [](double a, double b) { return a * b; };
   if (instruction.kind == Instruction::Kind::kReduce) {
-    if (instruction.fold != kAdd) return false;
-    if (op == kCopy) SumLoops(nest, [](double a, double) { return a; });
-    if (op == kMultiply) SumLoops(nest, multiply);
-    if (op == kIf) SumLoops(nest, select);
-  } else if (op == kAdd) {
-    MapLoops(nest, [](double a, double b) { return a + b; });
-  } else if (op == kSubtract) {
-    MapLoops(nest, [](double a, double b) { return a - b; });
-  } else if (op == kMultiply) {
-    MapLoops(nest, multiply);
-  } else if (op == kDivide) {
-    MapLoops(nest, [zero = nest.zero_by_zero, nonzero = nest.nonzero_by_zero](double a, double b) {
-      return Quotient(a, b, zero, nonzero);
-    });
+    if (instruction.fold != kAdd || op != kIf) return false;
+    SumLoops(nest, select);
+  } else if (IsArithmetic(op)) {
+    MapArithmetic<false>(nest);
   } else if (op == kIf) {
     MapLoops(nest, select);
   } else if (op == kId0v) {
@@ -224,15 +244,10 @@ bool RunAbstractLoops(const InnerLoops& nest) {
   return true;
 }
 
-// Leaves an element as it was if its new value is not finite, so that the fault can be traced.
 AFTERSHOCK_INLINED bool StoreFinite(double* out, const double* values, std::ptrdiff_t count) {
   std::ptrdiff_t faults = 0;
   AFTERSHOCK_INDEPENDENT
-  for (std::ptrdiff_t i = 0; i < count; ++i) {
-    const bool finite = std::abs(values[i]) <= std::numeric_limits<double>::max();
-    out[i] = finite ? values[i] : out[i];
-    faults += finite ? 0 : 1;
-  }
+  for (std::ptrdiff_t i = 0; i < count; ++i) StoreIfFinite(out[i], values[i], faults);
   return faults == 0;
 }
 
@@ -283,6 +298,7 @@ bool RunLoops(InnerLoops nest, std::size_t level, std::ptrdiff_t start) {
   }
   if (instruction.kind == Instruction::Kind::kStore) return StoreLoops(nest, nest.out, start);
   nest.out += start;
+  if (instruction.stores && !nest.abstract) return Vectorised<MapArithmetic<true>>(nest);
   const Operator op = instruction.op;
   const bool special = op == Operator::kMultiply || op == Operator::kDivide || op == Operator::kIf;
   if (nest.abstract && special ? RunAbstractLoops(nest) : Vectorised<RunFastLoops>(nest)) {
@@ -314,6 +330,10 @@ bool RunInstructions(const Routine& routine, const Machine& machine, double* scr
     }
     if (instruction.kind == Instruction::Kind::kReduce) {
       std::fill_n(out, instruction.out_size, NeutralValue(instruction.fold));
+    }
+    if (instruction.product && !(machine.abstract && instruction.op == Operator::kMultiply)) {
+      AddProduct(*instruction.product, {out, a, readable(instruction.b)});
+      continue;
     }
     // A default that is itself unknown must not pass for "no default", which is NaN too.
     const double zero_by_zero = *readable(instruction.zero_by_zero);

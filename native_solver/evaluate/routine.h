@@ -5,8 +5,10 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
+#include "native_solver/hardware/products.h"
 #include "native_solver/tablo/expression.h"
 
 namespace aftershock::native_solver {
@@ -16,6 +18,11 @@ struct Place {
   Space space = Space::kConstants;
   std::size_t offset = 0;
 };
+
+inline bool IsArithmetic(Operator op) {
+  using enum Operator;
+  return op == kAdd || op == kSubtract || op == kMultiply || op == kDivide;
+}
 
 struct Instruction {
   enum class Kind {
@@ -39,6 +46,10 @@ struct Instruction {
   std::vector<Loop> loops;              // innermost first; at least two
   std::size_t out_size = 0;             // of kReduce
   std::vector<std::size_t> offsets;
+  // Of an arithmetic kMap: `out` is the statement's target, and is stored as by kStore.
+  bool stores = false;
+  // Of a kReduce that adds up a times b: the same loops, for the faster kernels.
+  std::optional<Product> product;
 };
 
 // Where routines run.

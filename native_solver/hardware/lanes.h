@@ -8,7 +8,7 @@
 
 #include "native_solver/vectorised.h"
 
-#define AFTERSHOCK_UNROLLED _Pragma("GCC unroll 4")
+#define AFTERSHOCK_UNROLLED _Pragma("GCC unroll 8")
 
 namespace aftershock::native_solver {
 

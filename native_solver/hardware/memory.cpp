@@ -8,6 +8,8 @@
 #include <sstream>
 #include <string>
 
+#include "native_solver/hardware/parallel.h"
+
 #ifdef _WIN32
 #ifndef NOMINMAX
 #define NOMINMAX
@@ -62,6 +64,15 @@ void TightenByControlGroups(const fs::path& root, MemoryState& state) {
       if (group.empty()) break;
     }
   }
+}
+
+// Those of the room that lies between the values' end and `size`.
+void TouchPages(std::vector<double>& values, std::size_t size) {
+  constexpr std::size_t kPageValues = 4096 / sizeof(double);
+  double* const room = values.data() + values.size();
+  ForEachStretch(size - std::min(size, values.size()), [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; i += kPageValues) room[i] = 0;
+  });
 }
 
 }  // namespace
@@ -151,8 +162,32 @@ void ReserveLarge(std::vector<double>& values, std::size_t size) {
     madvise(start + skipped, (bytes - skipped) / kLargePage * kLargePage, MADV_HUGEPAGE);
   }
 #endif
+  TouchPages(larger, values.size());
   larger.assign(values.begin(), values.end());
   values.swap(larger);
+}
+
+void ResizeLarge(std::vector<double>& values, std::size_t size) {
+  ReserveLarge(values, size);
+  TouchPages(values, size);
+  values.resize(size);
+}
+
+void AssignLarge(std::vector<double>& values, std::span<const double> from) {
+  ReserveLarge(values, from.size());
+  TouchPages(values, from.size());
+  values.assign(from.begin(), from.end());
+}
+
+GrowingArray::GrowingArray(const GrowingArray& other) : std::vector<double>() {
+  ReserveToGrowFrom(other.size());
+  AssignLarge(*this, other);
+}
+
+void GrowingArray::ReserveToGrowFrom(std::size_t count) {
+  // What is reserved takes no memory until it is used, but it counts towards some limits.
+  const bool room = HowManyFit(static_cast<double>(sizeof(double) * count), 8) == 8;
+  ReserveLarge(*this, count * (room ? 12 : 5) / 4);
 }
 
 }  // namespace aftershock::native_solver

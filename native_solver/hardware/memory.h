@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -44,9 +45,17 @@ void RequireMemory(double bytes, std::string_view purpose);
 // As reserve, but asks for large pages. Faulting in small ones can take a third of a large solve.
 void ReserveLarge(std::vector<double>& values, std::size_t size);
 
-inline void ResizeLarge(std::vector<double>& values, std::size_t size) {
-  ReserveLarge(values, size);
-  values.resize(size);
-}
+// As resize and assign, but all cores share the first touch of new pages, which is the slow part.
+void ResizeLarge(std::vector<double>& values, std::size_t size);
+void AssignLarge(std::vector<double>& values, std::span<const double> from);
+
+// A large array that is added to. Moving it is slow, so it keeps room to grow, and so does a copy.
+struct GrowingArray : std::vector<double> {
+  GrowingArray() = default;
+  GrowingArray(const GrowingArray& other);
+  GrowingArray& operator=(const GrowingArray&) = delete;
+
+  void ReserveToGrowFrom(std::size_t count);
+};
 
 }  // namespace aftershock::native_solver

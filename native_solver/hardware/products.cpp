@@ -1,4 +1,4 @@
-#include "native_solver/linear/products.h"
+#include "native_solver/hardware/products.h"
 
 #include <algorithm>
 #include <array>
@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "native_solver/hardware/lanes.h"
-#include "native_solver/linear/tuning.h"
 #include "native_solver/vectorised.h"
 
 namespace aftershock::native_solver {
@@ -17,6 +16,8 @@ using Loop = Product::Loop;
 
 constexpr std::size_t kKernelLoops = 3;
 constexpr std::ptrdiff_t kShortLine = 5 * kLaneCount;
+// The products whose arrays stay in a second-level cache.
+constexpr std::ptrdiff_t kCachedProducts = 40000;
 
 // The innermost loops of a product.
 struct Nest {
@@ -71,51 +72,102 @@ AFTERSHOCK_INLINED void AddLines(double* out, const double* a, const double* b, 
   }
 }
 
-// Takes kVectors of lanes at the start of each line through the two outer loops.
-template <int kA, int kB, bool kAbsolute, bool kSets, int kVectors>
-AFTERSHOCK_INLINED void AddStrip(const Nest& nest) {
+// A line so short that a loop along it would take longer to start than to run. It is held in
+// kVectors of lanes. The last ends where the line does, and so may overlap the one before, in
+// which case both hold the same numbers there.
+template <int kA, int kB, bool kAbsolute, int kVectors>
+struct ShortLine {
+  AFTERSHOCK_INLINED std::ptrdiff_t Start(int vector) const {
+    return vector + 1 < kVectors ? vector * kLaneCount : count - kLaneCount;
+  }
+
+  template <bool kFirst>
+  AFTERSHOCK_INLINED void Take(const double* a, const double* b) {
+    AFTERSHOCK_UNROLLED
+    for (int i = 0; i < kVectors; ++i) {
+      Lanes product;
+      Multiply<kA, kB, kAbsolute>(product, a + Start(i) * kA, b + Start(i) * kB);
+      sums[i] = kFirst ? product : sums[i] + product;
+    }
+  }
+
+  // All is read before anything is written, because of the overlap.
+  template <bool kSets>
+  AFTERSHOCK_INLINED void Store(double* out, double weight) {
+    AFTERSHOCK_UNROLLED
+    for (int i = 0; i < kVectors; ++i) {
+      sums[i] = kSets ? sums[i] * weight : LanesAt(out + Start(i)) + sums[i] * weight;
+    }
+    AFTERSHOCK_UNROLLED
+    for (int i = 0; i < kVectors; ++i) LanesAt(out + Start(i)) = sums[i];
+  }
+
+  std::ptrdiff_t count;
+  Lanes sums[kVectors] = {};  // std::array would drop the type's alignment
+};
+
+// Each line goes to a place of its own.
+template <typename Line, bool kSets>
+AFTERSHOCK_INLINED void StoreShortLines(const Nest nest) {
   const Loop middle = nest.loops[1];
   const Loop outer = nest.loops[2];
-  const double weight = nest.weight;
+  Line line{nest.loops[0].count};
   for (std::ptrdiff_t k = 0; k < outer.count; ++k) {
     double* out = nest.out + k * outer.out;
     const double* a = nest.a + k * outer.coefficient;
     const double* b = nest.b + k * outer.variable;
-    Lanes sums[kVectors] = {};  // std::array would drop the type's alignment
     for (std::ptrdiff_t j = 0; j < middle.count; ++j) {
-      AFTERSHOCK_UNROLLED
-      for (int i = 0; i < kVectors; ++i) {
-        Lanes product;
-        Multiply<kA, kB, kAbsolute>(product, a + i * kLaneCount * kA, b + i * kLaneCount * kB);
-        Lanes& target = LanesAt(out + i * kLaneCount);
-        if (kSets) {
-          target = product * weight;
-        } else if (middle.out != 0) {
-          target += product * weight;
-        } else {
-          sums[i] += product;
-        }
-      }
+      line.template Take<true>(a, b);
+      line.template Store<kSets>(out, nest.weight);
       out += middle.out;
       a += middle.coefficient;
       b += middle.variable;
     }
-    if (kSets || middle.out != 0) continue;
-    AFTERSHOCK_UNROLLED
-    for (int i = 0; i < kVectors; ++i) LanesAt(out + i * kLaneCount) += sums[i] * weight;
   }
 }
 
-// For lines so short that a loop along them would take longer to start than to run. Returns how
-// many elements of each it took.
-template <int kA, int kB, bool kAbsolute, bool kSets>
-AFTERSHOCK_INLINED std::ptrdiff_t RunShortLines(const Nest& nest) {
-  const std::ptrdiff_t vectors = nest.loops[0].count / kLaneCount;
-  if (vectors == 1) AddStrip<kA, kB, kAbsolute, kSets, 1>(nest);
-  if (vectors == 2) AddStrip<kA, kB, kAbsolute, kSets, 2>(nest);
-  if (vectors == 3) AddStrip<kA, kB, kAbsolute, kSets, 3>(nest);
-  if (vectors == 4) AddStrip<kA, kB, kAbsolute, kSets, 4>(nest);
-  return vectors * kLaneCount;
+// How much of a sum to take through the outer loop at once. Where that loop moves between the
+// sum's lines in memory, they must be few enough to stay in the cache meanwhile.
+std::ptrdiff_t LinesAtOnce(const Loop& sum, const Loop& outer) {
+  constexpr std::ptrdiff_t kFewLines = 8;
+  const auto reach = [](const Loop& loop) {
+    return std::max(std::abs(loop.coefficient), std::abs(loop.variable));
+  };
+  return outer.count > 1 && reach(outer) < reach(sum) && sum.count > 2 * kFewLines ? kFewLines
+                                                                                   : sum.count;
+}
+
+// The middle loop is a sum, which is kept in registers.
+template <typename Line>
+AFTERSHOCK_INLINED void SumShortLines(const Nest nest) {
+  const Loop middle = nest.loops[1];
+  const Loop outer = nest.loops[2];
+  const std::ptrdiff_t at_once = LinesAtOnce(middle, outer);
+  Line line{nest.loops[0].count};
+  for (std::ptrdiff_t first = 0; first < middle.count; first += at_once) {
+    const std::ptrdiff_t lines = std::min(at_once, middle.count - first);
+    for (std::ptrdiff_t k = 0; k < outer.count; ++k) {
+      const double* a = nest.a + k * outer.coefficient + first * middle.coefficient;
+      const double* b = nest.b + k * outer.variable + first * middle.variable;
+      line.template Take<true>(a, b);
+      for (std::ptrdiff_t j = 1; j < lines; ++j) {
+        line.template Take<false>(a + j * middle.coefficient, b + j * middle.variable);
+      }
+      line.template Store<false>(nest.out + k * outer.out, nest.weight);
+    }
+  }
+}
+
+template <int kA, int kB, bool kAbsolute, int kVectors = 1>
+AFTERSHOCK_INLINED void RunShortLines(const Nest& nest) {
+  if constexpr (kVectors * kLaneCount < kShortLine) {
+    if (nest.loops[0].count > kVectors * kLaneCount) {
+      return RunShortLines<kA, kB, kAbsolute, kVectors + 1>(nest);
+    }
+  }
+  using Line = ShortLine<kA, kB, kAbsolute, kVectors>;
+  if (nest.sets) return StoreShortLines<Line, true>(nest);
+  nest.loops[1].out == 0 ? SumShortLines<Line>(nest) : StoreShortLines<Line, false>(nest);
 }
 
 // The innermost loop runs along the output.
@@ -141,19 +193,20 @@ AFTERSHOCK_INLINED void RunAlong(const Nest nest) {
   }
 }
 
-// The innermost loop is a sum.
+// The innermost loop is a sum. Its lanes are added together once for each element of the output.
 template <int kA, int kB, bool kAbsolute>
 AFTERSHOCK_INLINED void RunAcross(const Nest nest) {
   const std::ptrdiff_t count = nest.loops[0].count;
   const Loop middle = nest.loops[1];
   const Loop outer = nest.loops[2];
   for (std::ptrdiff_t k = 0; k < outer.count; ++k) {
+    // Two sums, so that no addition waits for the one before.
+    Lanes even{};
+    Lanes odd{};
+    double rest = 0;
     for (std::ptrdiff_t j = 0; j < middle.count; ++j) {
       const double* a = nest.a + k * outer.coefficient + j * middle.coefficient;
       const double* b = nest.b + k * outer.variable + j * middle.variable;
-      // Two sums, so that no addition waits for the one before.
-      Lanes even{};
-      Lanes odd{};
       Lanes product;
       std::ptrdiff_t i = 0;
       for (; i + 2 * kLaneCount <= count; i += 2 * kLaneCount) {
@@ -167,10 +220,13 @@ AFTERSHOCK_INLINED void RunAcross(const Nest nest) {
         even += product;
         i += kLaneCount;
       }
+      for (; i < count; ++i) rest += MultiplyOne<kAbsolute>(a[i * kA], b[i * kB]);
+      if (middle.out == 0 && j + 1 < middle.count) continue;
       even += odd;
-      double sum = (even[0] + even[2]) + (even[1] + even[3]);
-      for (; i < count; ++i) sum += MultiplyOne<kAbsolute>(a[i * kA], b[i * kB]);
-      nest.out[k * outer.out + j * middle.out] += sum * nest.weight;
+      nest.out[k * outer.out + j * middle.out] +=
+          ((even[0] + even[2]) + (even[1] + even[3]) + rest) * nest.weight;
+      even = odd = Lanes{};
+      rest = 0;
     }
   }
 }
@@ -210,19 +266,9 @@ void RunStrided(const Nest nest) {
 template <int kA, int kB, bool kAbsolute>
 AFTERSHOCK_INLINED void RunContiguous(const Nest& nest) {
   if (nest.loops[0].out == 0) return RunAcross<kA, kB, kAbsolute>(nest);
-  const Loop inner = nest.loops[0];
-  if (inner.count < kLaneCount || inner.count >= kShortLine) {
-    return nest.sets ? RunAlong<kA, kB, kAbsolute, true>(nest)
-                     : RunAlong<kA, kB, kAbsolute, false>(nest);
-  }
-  const std::ptrdiff_t done = nest.sets ? RunShortLines<kA, kB, kAbsolute, true>(nest)
-                                        : RunShortLines<kA, kB, kAbsolute, false>(nest);
-  if (done == inner.count) return;
-  // What is left of the lines is taken across them.
-  const std::array<Loop, kKernelLoops> rest = {nest.loops[1], Loop{inner.count - done, 1, kA, kB},
-                                               nest.loops[2]};
-  RunStrided<kAbsolute>({nest.out + done, nest.a + done * kA, nest.b + done * kB, nest.weight,
-                         rest.data(), nest.sets});
+  const std::ptrdiff_t count = nest.loops[0].count;
+  if (count >= kLaneCount && count <= kShortLine) return RunShortLines<kA, kB, kAbsolute>(nest);
+  nest.sets ? RunAlong<kA, kB, kAbsolute, true>(nest) : RunAlong<kA, kB, kAbsolute, false>(nest);
 }
 
 bool IsContiguous(const Loop& loop) {
@@ -259,9 +305,13 @@ void RunNests(void (*kernel)(const Nest&), Nest nest, std::size_t depth) {
   }
 }
 
-Nest NestOf(const Product& product, const double* memory, double* x, double weight) {
-  return {x + product.out, memory + product.coefficient, x + product.variable,
-          weight,          product.loops.data(),         product.sets};
+Nest NestOf(const Product& product, const Product::Arrays& arrays, double weight) {
+  return {arrays.out + product.out,
+          arrays.coefficients + product.coefficient,
+          arrays.variables + product.variable,
+          weight,
+          product.loops.data(),
+          product.sets};
 }
 
 }  // namespace
@@ -298,9 +348,9 @@ void Product::Arrange() {
   }
   if (merged.size() < kKernelLoops) merged.resize(kKernelLoops);
   // Short lines are best added up in registers, if the cache holds the arrays from line to line.
-  if (merged[0].count < kShortLine && merged[0].out != 0 && merged[1].out != 0 &&
-      merged[2].out == 0 && merged[2].count > 1 &&
-      merged[0].count * merged[1].count * merged[2].count <= tuning::kCachedProducts) {
+  if (merged[0].count <= kShortLine && merged[1].out != 0 && merged[2].out == 0 &&
+      merged[2].count > 1 &&
+      merged[0].count * merged[1].count * merged[2].count <= kCachedProducts) {
     std::swap(merged[1], merged[2]);
   }
   loops = std::move(merged);
@@ -312,13 +362,12 @@ std::size_t Product::size() const {
   return products;
 }
 
-void AddProduct(const Product& product, const double* memory, double* x) {
-  RunNests(RunValues, NestOf(product, memory, x, product.weight), product.loops.size());
+void AddProduct(const Product& product, const Product::Arrays& arrays) {
+  RunNests(RunValues, NestOf(product, arrays, product.weight), product.loops.size());
 }
 
-void AddMagnitudes(const Product& product, const double* memory, double* x) {
-  RunNests(RunMagnitudes, NestOf(product, memory, x, std::abs(product.weight)),
-           product.loops.size());
+void AddMagnitudes(const Product& product, const Product::Arrays& arrays) {
+  RunNests(RunMagnitudes, NestOf(product, arrays, std::abs(product.weight)), product.loops.size());
 }
 
 }  // namespace aftershock::native_solver

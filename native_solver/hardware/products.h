@@ -1,5 +1,6 @@
 // Loops that add products of two arrays to a third, with fixed strides. A term of an equation, such
-// as sum(s, SHARE(i,s,r) * p(i,s)), is one of them. Most of a large solve's time is spent here.
+// as sum(s, SHARE(i,s,r) * p(i,s)), is one of them, and so is a sum in a formula. Most of a solve's
+// time is spent here.
 #pragma once
 
 #include <cstddef>
@@ -7,8 +8,14 @@
 
 namespace aftershock::native_solver {
 
-// x[out] += weight * memory[coefficient] * x[variable], over nested loops.
+// out[out] += weight * coefficients[coefficient] * variables[variable], over nested loops.
 struct Product {
+  // What the offsets count from.
+  struct Arrays {
+    double* out;
+    const double* coefficients;
+    const double* variables;
+  };
   struct Loop {
     std::ptrdiff_t count = 1;
     std::ptrdiff_t out = 0;  // strides
@@ -28,8 +35,8 @@ struct Product {
   std::size_t size() const;
 };
 
-void AddProduct(const Product& product, const double* memory, double* x);
+void AddProduct(const Product& product, const Product::Arrays& arrays);
 // The same with the absolute value of each product.
-void AddMagnitudes(const Product& product, const double* memory, double* x);
+void AddMagnitudes(const Product& product, const Product::Arrays& arrays);
 
 }  // namespace aftershock::native_solver

@@ -25,7 +25,7 @@ class ArrayPlanner {
         pieces_(structure.pieces.size()) {
     // Room to grow in place, since the vector is large.
     ReserveLarge(x_, database_.component_count + database_.equation_count);
-    x_.resize(database_.component_count);
+    ResizeLarge(x_, database_.component_count);
     x_.push_back(1);
     plan_.uses_equation.resize(structure.equations.size());
     plan_.substitutes_equation.resize(structure.equations.size());

@@ -154,7 +154,7 @@ template <bool kAbsolute>
 void ArrayStep::Run(const double* memory, double* x) const {
   ForEachPart(tiles_.size(), products_ >= 2 * tuning::kParallelWork, [&](std::size_t tile) {
     for (const Product& product : tiles_[tile]) {
-      (kAbsolute ? AddMagnitudes : AddProduct)(product, memory, x);
+      (kAbsolute ? AddMagnitudes : AddProduct)(product, {x, memory, x});
     }
   });
   Id next = 0;

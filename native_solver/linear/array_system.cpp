@@ -38,7 +38,7 @@ class ArraySweeper : public Sweeper {
   explicit ArraySweeper(const ArraySystem& torn) : torn_(torn), plan_(torn.plan) {
     // The check of the plan needs room for one more equation.
     ReserveLarge(x_, plan_.x_size + torn.system.database.equation_count / 2);
-    x_.resize(plan_.x_size);
+    ResizeLarge(x_, plan_.x_size);
     x_[torn.system.database.component_count] = 1;
   }
 

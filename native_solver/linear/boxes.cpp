@@ -58,12 +58,18 @@ std::vector<std::vector<bool>> LivePositions(const Variation& variation, const A
   std::vector<std::vector<bool>> live;
   live.reserve(access.tables.size());
   for (const Access::Table& table : access.tables) live.emplace_back(table.offsets.size());
+  if (live.empty()) return live;
+  // Line by line along the first table.
+  const std::vector<std::size_t>& line = access.tables.front().offsets;
+  const Access starts{access.base, {access.tables.begin() + 1, access.tables.end()}};
   std::vector<std::size_t> positions(live.size());
-  access.ForEachOffset([&](std::size_t offset) {
-    if (!variation.IsAlwaysZero(offset)) {
-      for (std::size_t i = 0; i < live.size(); ++i) live[i][positions[i]] = true;
+  starts.ForEachOffset([&](std::size_t start) {
+    bool any = false;
+    for (std::size_t k = 0; k < line.size(); ++k) {
+      if (!variation.IsAlwaysZero(start + line[k])) live[0][k] = any = true;
     }
-    for (std::size_t i = 0; i < live.size() && ++positions[i] == live[i].size(); ++i) {
+    for (std::size_t i = 1; any && i < live.size(); ++i) live[i][positions[i]] = true;
+    for (std::size_t i = 1; i < live.size() && ++positions[i] == live[i].size(); ++i) {
       positions[i] = 0;
     }
   });

@@ -7,8 +7,8 @@
 #include <optional>
 #include <vector>
 
+#include "native_solver/hardware/products.h"
 #include "native_solver/linear/block_structure.h"
-#include "native_solver/linear/products.h"
 
 namespace aftershock::native_solver {
 

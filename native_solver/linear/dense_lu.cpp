@@ -22,12 +22,11 @@ AFTERSHOCK_INLINED void SubtractMultiple(double* out, const double* values, doub
 }
 
 // As SubtractMultiple for kTile columns in turn, with a quarter of the stores.
-template <typename Number>
-AFTERSHOCK_INLINED void SubtractMultiples(Number* out, const Number* columns, std::ptrdiff_t stride,
-                                          std::array<Number, kTile> factors, std::size_t count) {
+AFTERSHOCK_INLINED void SubtractMultiples(double* out, const double* columns, std::ptrdiff_t stride,
+                                          std::array<double, kTile> factors, std::size_t count) {
   AFTERSHOCK_INDEPENDENT
   for (std::size_t i = 0; i < count; ++i) {
-    const Number* values = columns + i;
+    const double* values = columns + i;
     out[i] = out[i] - values[0] * factors[0] - values[stride] * factors[1] -
              values[2 * stride] * factors[2] - values[3 * stride] * factors[3];
   }
@@ -53,8 +52,7 @@ AFTERSHOCK_INLINED void SubtractTile(double* out, const double* left, const doub
 }
 
 // Forward with L, and back with U.
-template <typename Number>
-AFTERSHOCK_INLINED void Substitute(const Number* factors, std::size_t size, Number* x) {
+AFTERSHOCK_INLINED void Substitute(const double* factors, std::size_t size, double* x) {
   const auto column = [=](std::size_t k) { return factors + k * size; };
   const auto stride = static_cast<std::ptrdiff_t>(size);
   // Each tile of columns is solved within itself, and then taken from the other rows at once.
@@ -64,8 +62,8 @@ AFTERSHOCK_INLINED void Substitute(const Number* factors, std::size_t size, Numb
       for (std::size_t row = k + 1; row < end; ++row) x[row] -= column(k)[row] * x[k];
     }
     if (end == size) break;
-    SubtractMultiples<Number>(x + end, column(first) + end, stride,
-                              {x[first], x[first + 1], x[first + 2], x[first + 3]}, size - end);
+    SubtractMultiples(x + end, column(first) + end, stride,
+                      {x[first], x[first + 1], x[first + 2], x[first + 3]}, size - end);
   }
   for (std::size_t end = size; end > 0; end -= kTile) {
     const std::size_t first = end - std::min(kTile, end);
@@ -74,8 +72,8 @@ AFTERSHOCK_INLINED void Substitute(const Number* factors, std::size_t size, Numb
       for (std::size_t row = first; row < k; ++row) x[row] -= column(k)[row] * x[k];
     }
     if (first == 0) break;
-    SubtractMultiples<Number>(x, column(end - 1), -stride,
-                              {x[first + 3], x[first + 2], x[first + 1], x[first]}, first);
+    SubtractMultiples(x, column(end - 1), -stride,
+                      {x[first + 3], x[first + 2], x[first + 1], x[first]}, first);
   }
 }
 
@@ -162,26 +160,7 @@ void DenseLu::Update(std::size_t first, std::size_t width, std::size_t from, std
 
 void DenseLu::Solve(std::span<double> vector) const {
   SwapRows(0, size_, vector.data());
-  if (rounded_.empty())
-    return Vectorised<Substitute<double>>(factors_.data(), size_, vector.data());
-  // Single precision has a narrow range, and errors come in all sizes.
-  double largest = 0;
-  for (const double value : vector) largest = std::max(largest, std::abs(value));
-  if (largest == 0) return;
-  std::vector<float> x(size_);
-  for (std::size_t i = 0; i < size_; ++i) x[i] = static_cast<float>(vector[i] / largest);
-  Vectorised<Substitute<float>>(rounded_.data(), size_, x.data());
-  for (std::size_t i = 0; i < size_; ++i) vector[i] = x[i] * largest;
-}
-
-void DenseLu::Round() {
-  // Arithmetic on numbers near the end of the range is slow, and these change nothing.
-  constexpr double kNegligible = 1e-18;
-  rounded_.reserve(factors_.size());
-  for (const double value : factors_) {
-    rounded_.push_back(std::abs(value) < kNegligible ? 0 : static_cast<float>(value));
-  }
-  factors_ = std::vector<double>();
+  Vectorised<Substitute>(factors_.data(), size_, vector.data());
 }
 
 double DenseLu::SmallestPivot() const {

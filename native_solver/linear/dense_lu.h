@@ -21,9 +21,7 @@ class DenseLu {
   void Solve(std::span<double> vector) const;
   void SolveTransposed(std::span<double> vector) const;
   double SmallestPivot() const;
-  // Keeps the factors in single precision, for half the memory and half the time of Solve. That is
-  // then the only call allowed.
-  void Round();
+  std::size_t size() const { return size_; }
 
  private:
   double* Column(std::size_t column) { return factors_.data() + column * size_; }
@@ -34,7 +32,6 @@ class DenseLu {
   void Update(std::size_t first, std::size_t width, std::size_t from, std::size_t to);
 
   std::vector<double> factors_;
-  std::vector<float> rounded_;
   std::size_t size_ = 0;
   double least_pivot_ = 0;
   std::vector<std::size_t> swaps_;  // the row that each row was swapped with

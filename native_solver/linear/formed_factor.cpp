@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "native_solver/linear/dense_lu.h"
+#include "native_solver/linear/rounded_inverse.h"
 #include "native_solver/linear/swept_factors.h"
 #include "native_solver/linear/tuning.h"
 #include "native_solver/linear/vectors.h"
@@ -39,12 +41,15 @@ class FormedFactor : public CoreFactor {
     MultiplyBy(solution, column_scales_.data());
     singular = singular || core.ShowsGrowth(solution);
     sweeps = core.sweeps();
-    if (size >= tuning::kLeastRounded && growth < tuning::kMostRoundedGrowth) lu_.Round();
+    if (core.system.repeated && size >= tuning::kLeastRounded &&
+        growth < tuning::kMostRoundedGrowth) {
+      inverse_.emplace(std::exchange(lu_, {}));
+    }
   }
 
   void Solve(std::span<double> vector, std::vector<double>& /*scratch*/) const override {
     MultiplyBy(vector, row_scales_.data());
-    lu_.Solve(vector);
+    inverse_ ? inverse_->Multiply(vector) : lu_.Solve(vector);
     MultiplyBy(vector, column_scales_.data());
   }
 
@@ -52,6 +57,7 @@ class FormedFactor : public CoreFactor {
   std::vector<double> row_scales_;
   std::vector<double> column_scales_;
   DenseLu lu_;
+  std::optional<RoundedInverse> inverse_;  // in place of the factors
 };
 
 }  // namespace

@@ -71,8 +71,6 @@ inline constexpr std::size_t kTileRows = 2048;
 inline constexpr std::size_t kParallelWork = 100'000;
 // The neighbouring numbers that a tile should read of each array.
 inline constexpr std::ptrdiff_t kLeastTileRun = 256;
-// The products whose arrays stay in a second-level cache.
-inline constexpr std::ptrdiff_t kCachedProducts = 40000;
 // Long sums into few rows are cut no finer, so that each part still reads long runs of memory.
 inline constexpr std::size_t kMostTilesOfSums = 8;
 
@@ -88,8 +86,9 @@ inline constexpr double kDenseRatio = 200;
 // An equation is scaled back to the size that it had when factorised, by at most this factor.
 inline constexpr double kMostRescaling = 2;
 
-// From this size on, a formed core's factors are kept in single precision, unless they magnify an
-// ordinary vector this much. They only steer the iteration, whose errors stay in double precision.
+// From this size on, a study keeps a formed core's inverse in single precision, unless it magnifies
+// an ordinary vector this much. It only steers the iteration, whose errors stay in double
+// precision.
 inline constexpr std::size_t kLeastRounded = 300;
 inline constexpr double kMostRoundedGrowth = 1e5;
 // Sweeps that may be spent on finer probing than is needed, in rounds and again in groups. On GTAP

@@ -18,22 +18,32 @@ std::optional<double> AgreeingFigures(double gap, double size);
 // For three solutions: how far the extrapolations from the first two and the last two are apart.
 class Gaps {
  public:
-  // Data are measured only if asked for.
-  Gaps(const ClosedModel& closed, bool data);
+  using Solutions = std::span<const std::vector<double>>;
 
-  // Adds one subinterval's gaps to those before.
-  void Add(Scheme scheme, std::span<const int> steps,
-           std::span<const std::vector<double>> solutions);
-  Accuracy Summarise(std::span<const double> state) const;
+  // Data are measured only if asked for.
+  Gaps(const ClosedModel& closed, bool data, Scheme scheme, std::span<const int> steps);
+
+  // Keeps the gaps of a subinterval that is not the last.
+  void Add(Solutions solutions);
+  // Those that were kept count together with the last subinterval's, which need no memory.
+  Accuracy Summarise(Solutions last, std::span<const double> state) const;
 
  private:
+  struct Gap {
+    double width = 0;
+    double size = 0;  // the larger of the two extrapolations
+  };
+
+  Gap At(Solutions solutions, std::size_t place) const;
   // Returns the variable's disagreement.
-  double CountVariable(VariableId id, std::span<const double> state, Accuracy& counts) const;
+  double CountVariable(VariableId id, Solutions last, std::span<const double> state,
+                       Accuracy& counts) const;
 
   const ClosedModel* closed_;
-  std::size_t first_;  // of the part of the state that is measured
-  std::vector<double> gaps_;
-  std::vector<double> sizes_;  // the larger of the two extrapolations
+  std::size_t first_;    // of the part of the state that is measured
+  double early_weight_;  // of the second solution beside the first
+  double late_weight_;   // of the third beside the second
+  std::vector<double> kept_;
 };
 
 // Of the values that are not zero, the percentage that has at least so many figures.

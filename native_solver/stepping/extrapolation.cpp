@@ -27,6 +27,13 @@ AFTERSHOCK_INLINED void AddCorrections(double* out, const double* finest, double
   }
 }
 
+AFTERSHOCK_INLINED void SmoothLastStep(double* last, const double* increment, const double* before,
+                                       std::size_t count) {
+  AFTERSHOCK_INDEPENDENT
+  for (std::size_t i = 0; i < count; ++i)
+    last[i] = 0.5 * (last[i] + increment[i]) + 0.5 * before[i];
+}
+
 class Extrapolation {
  public:
   explicit Extrapolation(Integration& job)
@@ -35,8 +42,8 @@ class Extrapolation {
         steps_(job.method.scheme == Scheme::kJohansen ? std::vector{1} : job.method.steps),
         workspace_(job.pool.Take()),
         solutions_(workspace_->solutions),
-        warm_start_{job.closed.start},
-        gaps_(job.closed, job.closed.everything) {
+        warm_start_{job.closed.start} {
+    if (steps_.size() == 3) gaps_.emplace(job.closed, job.closed.everything, scheme_, steps_);
     solutions_.resize(steps_.size());
   }
 
@@ -49,10 +56,10 @@ class Extrapolation {
     } else {
       for (int part = 0; part < parts; ++part) {
         SolvePart(static_cast<double>(part) / parts, static_cast<double>(part + 1) / parts);
-        Accept(job_.state);
+        Accept(job_.state, part + 1 == parts);
       }
     }
-    if (steps_.size() == 3) job_.solution.accuracy = gaps_.Summarise(job_.state);
+    if (gaps_) job_.solution.accuracy = gaps_->Summarise(solutions_, job_.state);
     job_.solution.by_steps.clear();
     for (std::vector<double>& solution : solutions_) {
       const auto results = solution.begin() + static_cast<std::ptrdiff_t>(job_.closed.data_size());
@@ -84,8 +91,6 @@ class Extrapolation {
       }
       stepper.Load(end, pass == count ? to : from + pass * length);
       const std::span<const double> increment = stepper.Increment(end, length);
-      // Only in a study do the runs always come one after another.
-      if (pass == 1 && !job_.closed.everything) after_first_step_ = stepper.last_core();
       if (scheme_ == Scheme::kEuler) {
         AddScaled(end, 1, increment);
         continue;
@@ -95,13 +100,15 @@ class Extrapolation {
         Combine(previous, 1, before, 2, increment);
         previous.swap(end);
       } else {
-        AddScaled(end, 1, increment);
-        Combine(end, 0.5, end, 0.5, before);
+        ForEachStretch(end.size(), [&](std::size_t begin, std::size_t stop) {
+          Vectorised<SmoothLastStep>(&end[begin], &increment[begin], &before[begin], stop - begin);
+        });
       }
     }
   }
 
-  // Fills `solutions_`. Each run starts afresh, so they give the same bits in parallel or not.
+  // Fills `solutions_`. Runs that may go on at once each start afresh, so that they give the same
+  // bits in parallel or not.
   void SolvePart(double from, double to) {
     if (job_.progress) {
       Report(fmt::format("Beginning subinterval number {}, from {:.6g} to {:.6g}.",
@@ -116,22 +123,25 @@ class Extrapolation {
               first.Increment(job_.state, (to - from) / steps_[run]));
     }
     const WarmStart start = first.warm_start();
-    after_first_step_ = {};
+    // A study keeps the cores busy with other points. This must not depend on the machine, since
+    // runs that come in turn learn from each other, which changes the last bits.
+    const bool in_turn = !job_.closed.everything || job_.pool.OneRunFillsCores();
+    CorePath earlier;
     warnings_.assign(steps_.size() + 1, first.warnings);
     std::vector<std::exception_ptr> failures(steps_.size());
     const auto run_one = [&](Workspace& workspace, std::size_t run) {
       try {
         workspace.stepper.Begin(job_.experiment, start);
-        workspace.stepper.DateWarmStart(from, after_first_step_);
+        workspace.stepper.DateWarmStart(from, earlier);
         RunSteps(workspace, steps_[run], from, to, solutions_[run]);
+        if (in_turn) earlier = workspace.stepper.path();
         warnings_[run + 1] = workspace.stepper.warnings;
         if (run + 1 == steps_.size()) next_warm_start_ = workspace.stepper.warm_start();
       } catch (const SolveFailure&) {
         failures[run] = std::current_exception();
       }
     };
-    // A study keeps the cores busy with other points.
-    const std::size_t workers = job_.closed.everything ? job_.pool.RoomForRuns(steps_.size()) : 1;
+    const std::size_t workers = in_turn ? 1 : job_.pool.RoomForRuns(steps_.size());
     std::atomic<std::size_t> taken = 0;
     ForEachPart(workers, true, [&](std::size_t worker) {
       WorkspacePool::Lease own;
@@ -158,13 +168,13 @@ class Extrapolation {
     });
   }
 
-  void Accept(std::vector<double>& state) {
+  void Accept(std::vector<double>& state, bool last) {
     const Method& method = job_.method;
     std::optional<SubintervalStart> start;
     if (method.keep_subintervals || method.extrapolate_as_gempack)
       start.emplace(job_.closed, state);
     Extrapolated(state);
-    if (steps_.size() == 3) gaps_.Add(scheme_, steps_, solutions_);
+    if (gaps_ && !last) gaps_->Add(solutions_);
     if (method.extrapolate_as_gempack && steps_.size() == 3)
       GempackRule(method).Apply(*start, solutions_, state);
     if (method.keep_subintervals)
@@ -184,9 +194,8 @@ class Extrapolation {
     std::vector<double> state;
     Extrapolated(state);
     workspace_->stepper.CheckRanges(state, job_.experiment.ranges);
-    Gaps gaps(job_.closed, wanted.judge_data);
-    gaps.Add(scheme_, steps_, solutions_);
-    const Accuracy accuracy = gaps.Summarise(state);
+    const Accuracy accuracy =
+        Gaps(job_.closed, wanted.judge_data, scheme_, steps_).Summarise(solutions_, state);
     const auto percent = [&](int figures) {
       return std::min(wanted.judge_data ? PercentAccurate(accuracy.data, figures) : 100,
                       wanted.judge_solution ? PercentAccurate(accuracy.results, figures) : 100);
@@ -220,7 +229,7 @@ class Extrapolation {
         if (wanted.stop_at_minimum) throw SolveFailure(SolveStatus::kNotAccurate, message);
         job_.AddWarnings({message});
       }
-      Accept(job_.state);
+      Accept(job_.state, to >= 1);
       if (to - from < 1.0 / job_.method.subintervals / 1.5 && percent.second >= wanted.percent)
         length *= 2;
       from = to;
@@ -235,8 +244,7 @@ class Extrapolation {
   std::vector<std::vector<std::string>> warnings_;
   WarmStart warm_start_;
   WarmStart next_warm_start_;
-  PastCore after_first_step_;  // of the run before
-  Gaps gaps_;
+  std::optional<Gaps> gaps_;  // with three step counts
   std::mutex progress_mutex_;
 };
 

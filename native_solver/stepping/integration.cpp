@@ -12,6 +12,11 @@ double WorkspacePool::BytesOfOne() const {
   return static_cast<double>(sizeof(double) * numbers);
 }
 
+bool WorkspacePool::OneRunFillsCores() const {
+  constexpr double kLeastBytes = 2e8;
+  return BytesOfOne() > kLeastBytes;
+}
+
 std::size_t WorkspacePool::RoomForRuns(std::size_t most) {
   // As much as one more is kept back for the extrapolation.
   const std::lock_guard lock(mutex_);

@@ -28,6 +28,9 @@ class WorkspacePool {
   explicit WorkspacePool(const ClosedModel& closed) : closed_(closed) {}
   // Throws MemoryShortage if a new one does not fit.
   Lease Take();
+  // Whether the model's own loops are so long that they keep the cores busy. A second run at once
+  // would then take much memory, and gain nothing.
+  bool OneRunFillsCores() const;
   // How many runs of steps, up to `most`, have room to go on at once. One workspace is in hand.
   std::size_t RoomForRuns(std::size_t most);
   // Frees the idle ones if they are large, since writing the results needs the memory.

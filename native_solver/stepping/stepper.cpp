@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "native_solver/evaluate/executor.h"
 #include "native_solver/hardware/memory.h"
@@ -25,14 +26,14 @@ AFTERSHOCK_INLINED void CompoundSteps(double* out, const double* totals, const d
 
 Stepper::Stepper(const ClosedModel& closed) : closed_(closed), solver_(closed.system) {
   ReserveLarge(memory_, closed.layout.start().size() + closed.result_size());
-  memory_ = closed.layout.start();
+  AssignLarge(memory_, closed.layout.start());
 }
 
 void Stepper::Begin(const Experiment& experiment, const WarmStart& warm_start) {
   experiment_ = &experiment;
   const std::size_t groups = experiment.subtotals.size() + 1;
-  memory_.resize(closed_.layout.start().size() + groups * closed_.result_size() +
-                 experiment.contribution_count);
+  ResizeLarge(memory_, closed_.layout.start().size() + groups * closed_.result_size() +
+                           experiment.contribution_count);
   if (experiment.contribution_count > 0 && !contributions_)
     contributions_.emplace(*closed_.contributions);
   // A study's runs follow each other on one stepper, so each can start from those before it.
@@ -45,14 +46,13 @@ void Stepper::Begin(const Experiment& experiment, const WarmStart& warm_start) {
   solver_.Use(warm_start.factorisation, experiment.work);
   cores_ = warm_start.cores;
   cores_.resize(groups);
-  for (PastCore& past : history_) past.core.clear();
+  path_ = earlier_path_ = {};
   warnings.clear();
 }
 
-void Stepper::DateWarmStart(double time, const PastCore& later) {
-  history_[0] = later;
-  history_[1].time = time;
-  history_[1].core = cores_[0];
+void Stepper::DateWarmStart(double time, CorePath earlier) {
+  earlier_path_ = std::move(earlier);
+  path_.Add(time, cores_[0]);
 }
 
 std::span<const double> Stepper::ValuesOf(CoefficientId coefficient) const {
@@ -115,18 +115,10 @@ void Stepper::SolveGroup(std::size_t group, double length) {
     }
   }
   std::vector<double>& core = cores_[group];
-  const auto& [older, newer] = history_;
-  if (group == 0 && older.time != newer.time && older.core.size() == core.size() &&
-      newer.core.size() == core.size()) {
-    const double ahead = (time_ - newer.time) / (newer.time - older.time);
-    Combine(core, 1 + ahead, newer.core, -ahead, older.core);
-  }
+  if (group == 0) path_.Guess(time_, earlier_path_, core);
   solver_.Solve(shocks_, core);
   solved_ = group == 0 && !unsplit;
-  if (group != 0) return;
-  std::swap(history_[0], history_[1]);
-  history_[1].time = time_;
-  history_[1].core = core;
+  if (group == 0) path_.Add(time_, core);
 }
 
 void Stepper::AddResults(std::span<const double> state, std::size_t group) {

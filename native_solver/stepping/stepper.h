@@ -3,13 +3,13 @@
 // Time t runs from 0 to 1, and the levels of exogenous variables move in a straight line in t.
 #pragma once
 
-#include <array>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "native_solver/stepping/closed_model.h"
+#include "native_solver/stepping/core_path.h"
 
 namespace aftershock::native_solver {
 
@@ -34,12 +34,6 @@ struct WarmStart {
   std::vector<std::vector<double>> cores;  // the last solution, for the total and each subtotal
 };
 
-// The total's solution of one pass.
-struct PastCore {
-  double time = 0;
-  std::vector<double> core;
-};
-
 class Stepper {
  public:
   explicit Stepper(const ClosedModel& closed);
@@ -47,10 +41,10 @@ class Stepper {
   // Forgets all earlier work, so that results do not depend on which stepper is used.
   void Begin(const Experiment& experiment, const WarmStart& warm_start);
   WarmStart warm_start() const { return {solver_.factorisation(), cores_}; }
-  // Says when the warm start's solution held, which improves the next guesses. So does `later`,
-  // which may be empty, from another run.
-  void DateWarmStart(double time, const PastCore& later);
-  const PastCore& last_core() const { return history_[1]; }
+  // Says when the warm start's solution held, which improves the next guesses. So does the
+  // path of an `earlier` run from there, which may be empty.
+  void DateWarmStart(double time, CorePath earlier);
+  const CorePath& path() const { return path_; }
 
   // Runs the formulas on a state's data. Throws SolveFailure, as Increment does.
   void Load(std::span<const double> state, double time);
@@ -76,8 +70,8 @@ class Stepper {
   double time_ = 0;
   bool solved_ = false;  // whether the solver holds the total's solution for the loaded state
   std::vector<std::vector<double>> cores_;
-  // The total's last solutions, from which the next is guessed.
-  std::array<PastCore, 2> history_;
+  CorePath path_;  // of the total
+  CorePath earlier_path_;
 };
 
 }  // namespace aftershock::native_solver

@@ -196,6 +196,39 @@ TEST_CASE("property: systems that are torn by arrays give the solutions that the
   }
 }
 
+TEST_CASE("terms that hold for one element of a set follow the data, and are zero elsewhere") {
+  // With K = k + TIME, the integrals of K and of K² over time are k + 1/2 and k² + k + 1/3.
+  for (const int size : {400, 6000}) {
+    const SmallModel model(fmt::format(R"(
+      Set S size {}; KIND (none, plain, squared, late); LATE (late); Subset LATE is subset of KIND;
+      Coefficient TIME; (all,i,S) K(i); Formula (initial) TIME = 0;
+      Formula (all,i,S) K(i) = $POS(i) + TIME;
+      Variable (default = change); Variable t; (all,k,KIND)(all,i,S) x(k,i);
+      Update (change) TIME = t;
+      Equation E_x (all,k,KIND)(all,i,S) x(k,i) = IF(k = "plain", K(i) * t)
+        + K(i) * IF(k = "squared", K(i) * t) + IF(k in LATE and TIME >= 0, 2 * K(i) * t)
+        + IF(k <> "none", K(i) / K(i) * t);)",
+                                       size));
+    std::vector<double> expected;
+    for (int k = 1; k <= size; ++k) {
+      expected.insert(expected.end(), {0, k + 1.5, k * k + k + 4.0 / 3, 2.0 * k + 2});
+    }
+    const LoggedSolve result = SolveWithLog(model, 1, {});
+    CHECK_CONTAINS(result.log, size == 400 ? "torn by rows" : "torn by arrays");
+    CHECK(LargestGap(model.Results(result.solution, "x"), expected) < 1e-6);
+  }
+}
+
+TEST_CASE("a fault in a large formula is traced to its element") {
+  const auto load = [] {
+    const SmallModel model(R"(
+      Set I size 301; J size 401; Coefficient (all,i,I)(all,j,J) A(i,j); (all,i,I)(all,j,J) B(i,j);
+      Formula (all,i,I)(all,j,J) A(i,j) = ABS($POS(i) - 300) + ABS($POS(j) - 77);
+        (all,i,I)(all,j,J) B(i,j) = 3 / A(i,j);)");
+  };
+  CHECK_CONTAINS(InputErrorOf(load), "(3/0) in the formula for B, at i = \"300\", j = \"77\"");
+}
+
 TEST_CASE("large formulas give each element its own value, and read old values throughout") {
   const SmallModel model(R"(
     Set I size 301; J size 401; Mapping BACK from J to J; Formula (all,j,J) BACK(j) = 402 - $POS(j);
