@@ -14,6 +14,9 @@ using sql::Query;
 constexpr const char* kPlansTable =
     "CREATE TABLE IF NOT EXISTS plans (pass INTEGER PRIMARY KEY, fingerprint TEXT NOT NULL, "
     "asserting INTEGER NOT NULL, warnings TEXT NOT NULL, fit BLOB NOT NULL)";
+constexpr const char* kFitPartsTable =
+    "CREATE TABLE IF NOT EXISTS fit_parts (pass INTEGER NOT NULL, start INTEGER NOT NULL, "
+    "bytes BLOB NOT NULL, PRIMARY KEY (pass, start))";
 constexpr const char* kHeldTable =
     "CREATE TABLE IF NOT EXISTS held_solves (pass INTEGER NOT NULL, event INTEGER NOT NULL, "
     "solve INTEGER NOT NULL, key BLOB NOT NULL, PRIMARY KEY (pass, event, solve)) WITHOUT ROWID";
@@ -24,6 +27,8 @@ constexpr const char* kFactorArraysTable =
 
 // SQLite's blobs end at a billion bytes, so a longer file takes several rows.
 constexpr std::size_t kLongestFilePart = 1U << 28;
+// So does a fit. Its parts are shorter, since SQLite copies each when memory is at its scarcest.
+constexpr std::size_t kLongestFitPart = 1U << 24;
 
 std::string RoleOfFilePart(std::string_view role, std::size_t part) {
   return part == 0 ? std::string(role) : fmt::format("{}, part {}", role, part + 1);
@@ -35,20 +40,33 @@ std::optional<StoredPlan> Store::PlanOf(std::size_t pass) const {
   if (!database_.HasTable("plans")) return std::nullopt;
   Query row(database_, "SELECT fingerprint, asserting, warnings, fit FROM plans WHERE pass = ?");
   if (!row.Run({pass})) return std::nullopt;
-  return StoredPlan{row.Text(0), row.Whole(1) != 0, StoredLines(row.Bytes(2)), row.Text(3)};
+  StoredPlan plan{row.Text(0), row.Whole(1) != 0, StoredLines(row.Bytes(2)), row.Text(3)};
+  if (plan.fit.size() != kLongestFitPart || !database_.HasTable("fit_parts")) return plan;
+  Query part(database_, "SELECT bytes FROM fit_parts WHERE pass = ? ORDER BY start");
+  for (bool more = part.Run({pass}); more; more = part.Next()) plan.fit += part.Bytes(0);
+  return plan;
 }
 
 void Store::SetPlan(std::size_t pass, const StoredPlan& plan) {
   Transact([&] {
     database_.Execute(kPlansTable);
+    const std::string_view fit = plan.fit;
     Query(database_, "REPLACE INTO plans VALUES (?, ?, ?, ?, ?)")
         .Run({pass, plan.fingerprint, std::size_t{plan.asserting}, LinesToStore(plan.warnings),
-              Blob{plan.fit}});
+              Blob{fit.substr(0, kLongestFitPart)}});
+    if (fit.size() < kLongestFitPart && !database_.HasTable("fit_parts")) return;
+    database_.Execute(kFitPartsTable);
+    Query(database_, "DELETE FROM fit_parts WHERE pass = ?").Run({pass});
+    Query add(database_, "INSERT INTO fit_parts VALUES (?, ?, ?)");
+    for (std::size_t start = kLongestFitPart; start < fit.size(); start += kLongestFitPart) {
+      add.Run({pass, start, Blob{fit.substr(start, kLongestFitPart)}});
+    }
   });
 }
 
 void Store::ClearPlans() {
   if (database_.HasTable("plans")) database_.Execute("DELETE FROM plans");
+  if (database_.HasTable("fit_parts")) database_.Execute("DELETE FROM fit_parts");
 }
 
 std::vector<HeldSolve> Store::HeldSolves(std::size_t pass) const {

@@ -1,4 +1,4 @@
-// What an earlier release stored must stay of use.
+// What was stored must stay of use, also if an earlier release stored it.
 #include "orchestrator/store/store.h"
 #include "tests/support/support.h"
 
@@ -15,6 +15,17 @@ TEST_CASE("a store of version 1 resumes with no new solve, and gives its figures
   REQUIRE_MESSAGE(run.status == 0, run.err);
   CHECK_CONTAINS(run.err, "6 full solves, of which 6 stored already");
   CHECK(study.Read("out/aal.csv") == study.Read("aal.csv"));
+}
+
+TEST_CASE("a fit that takes several rows comes back whole, and a shorter one replaces it") {
+  const TemporaryFolder folder;
+  Store store(folder.path(), Store::Mode::kCreate);
+  for (const std::size_t size : {40'000'000U, 1U << 24U, 5U}) {
+    StoredPlan plan{.fit = std::string(size, '\0')};
+    for (std::size_t i = 0; i < size; i += 1000) plan.fit[i] = static_cast<char>(i % 251);
+    store.SetPlan(1, plan);
+    CHECK(bool(Store(folder.path(), Store::Mode::kExisting).PlanOf(1)->fit == plan.fit));
+  }
 }
 
 }  // namespace
