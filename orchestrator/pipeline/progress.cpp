@@ -8,6 +8,7 @@ namespace {
 // Rough costs, in full solves, of a short solve and of adding one point to the risk.
 constexpr double kCostOfBriefSolve = 0.1;
 constexpr double kCostOfReading = 0.005;
+constexpr double kLeastShareRead = 0.25;
 
 constexpr std::chrono::milliseconds kReadingReportInterval(500);
 
@@ -64,7 +65,8 @@ void ProgressMeter::Report() {
     const Clock::time_point now = Clock::now();
     const double pace = InSeconds(now - start_) / done;
     double left = pace * left_in_pass_.InFullSolves();
-    if (done_in_pass_.read > 0) {
+    // Points are loaded thousands at a time, so the first few say nothing of the pace.
+    if (kLeastShareRead * double(left_in_pass_.read) < double(done_in_pass_.read)) {
       left =
           InSeconds(now - reading_start_) * double(left_in_pass_.read) / double(done_in_pass_.read);
     }
