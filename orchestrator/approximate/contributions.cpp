@@ -76,11 +76,10 @@ double ContributionAudit::ErrorOf(std::size_t contribution, const ErrorSource& s
 
 void ContributionAudit::Calibrate(const Solves& checked) {
   const Matrix shocks = learner_.ShocksOf(checked);
-  const Matrix second_order = learner_.expansion().SecondOrder(shocks);
-  const Surrogate::Prediction prediction = learner_.surrogate().Predict(shocks, second_order);
+  const Surrogate::Prediction prediction = learner_.surrogate().Predict(shocks);
   const KernelRegression& regression = learner_.surrogate().correction();
-  const Matrix covariances = regression.fit().kernel.Covariances(
-      learner_.expansion().Expand(shocks, second_order).features);
+  const Matrix covariances =
+      regression.fit().kernel.Covariances(learner_.expansion().Expand(shocks).features);
   const Matrix errors = Added(Product(covariances, fit_.coefficients), Residuals(checked), -1);
 
   std::vector<double> ratios(underestimates_.size());

@@ -9,25 +9,6 @@
 namespace aftershock::approximate {
 namespace {
 
-Matrix SecondOrderOf(const Expansion& expansion, const Matrix& shocks, std::vector<float>* kept) {
-  if (kept == nullptr || !expansion.has_curvature() || shocks.rows() == 0) {
-    return expansion.SecondOrder(shocks);
-  }
-  if (kept->empty()) {
-    const Matrix exact = expansion.SecondOrder(shocks);
-    kept->reserve(exact.rows() * exact.columns());
-    for (std::size_t row = 0; row < exact.rows(); ++row) {
-      kept->insert(kept->end(), exact[row].begin(), exact[row].end());
-    }
-  }
-  Matrix second_order(shocks.rows(), kept->size() / shocks.rows());
-  for (std::size_t row = 0; row < shocks.rows(); ++row) {
-    std::copy_n(&(*kept)[row * second_order.columns()], second_order.columns(),
-                second_order[row].begin());
-  }
-  return second_order;
-}
-
 // Goes through the predicted rows of a batch, point after point.
 class YearAdder {
  public:
@@ -78,12 +59,10 @@ class YearAdder {
   std::size_t row_ = 0;
 };
 
-EstimatedPoints EstimateBatch(const Learner& learner, std::span<const StudyPoint> points,
-                              std::vector<float>* kept) {
+EstimatedPoints EstimateBatch(const Learner& learner, std::span<const StudyPoint> points) {
   learner.full_solves().ThrowIfInterrupted();
-  const Matrix shocks = learner.ShocksOf(SolvesOf(points));
   const Surrogate::Prediction prediction =
-      learner.surrogate().Predict(shocks, SecondOrderOf(learner.expansion(), shocks, kept));
+      learner.surrogate().Predict(learner.ShocksOf(SolvesOf(points)));
   EstimatedPoints batch{points, Estimates(points.size(), learner.measures().all().size()),
                         std::vector<ErrorSource>(points.size())};
   YearAdder adder(learner, prediction);
@@ -99,13 +78,10 @@ EstimatedPoints EstimateBatch(const Learner& learner, std::span<const StudyPoint
 }  // namespace
 
 std::vector<EstimatedPoints> EstimatePoints(const Learner& learner,
-                                            std::span<const StudyPoint> points,
-                                            KeptSecondOrders* kept) {
+                                            std::span<const StudyPoint> points) {
   std::vector<EstimatedPoints> batches(BatchCount(points));
-  if (kept != nullptr) kept->resize(batches.size());
   ForEachInParallel(batches.size(), [&](std::size_t number) {
-    batches[number] = EstimateBatch(learner, BatchOf(points, number),
-                                    kept == nullptr ? nullptr : &(*kept)[number]);
+    batches[number] = EstimateBatch(learner, BatchOf(points, number));
   });
   AddEventErrors(learner.measures(), batches);
   return batches;

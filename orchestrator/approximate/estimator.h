@@ -14,15 +14,9 @@
 
 namespace aftershock::approximate {
 
-// For each batch of some points, the second order of its solves. Single precision does for
-// estimates.
-using KeptSecondOrders = std::vector<std::vector<float>>;
-
-// The points must be those of whole events, or a pool, and must outlive the result. `kept` may be
-// null. It is filled if it is empty, and holds until the curvature changes.
+// The points must be those of whole events, or a pool, and must outlive the result.
 std::vector<EstimatedPoints> EstimatePoints(const Learner& learner,
-                                            std::span<const StudyPoint> points,
-                                            KeptSecondOrders* kept = nullptr);
+                                            std::span<const StudyPoint> points);
 
 // Estimates every point of the study, and visits a few thousand at a time, in whole events.
 void SurveyEvents(const Learner& learner, const std::function<void(Batches)>& visit);

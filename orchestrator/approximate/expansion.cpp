@@ -92,17 +92,17 @@ Matrix Expansion::Probes(const Matrix& shocks) const {
 }
 
 void Expansion::LearnCurvature(const Examples& probes, const CurvatureUse& use) {
-  Expanded linear = Expand(probes.shocks, Matrix(probes.shocks.rows(), 0));
+  curvature_.reset();
+  Expanded linear = Expand(probes.shocks);
   curvature_.emplace(AnchorsOf(std::move(linear.features)),
                      Added(ToCoordinates(probes.results), linear.response, -1), use);
 }
 
-Matrix Expansion::SecondOrder(const Matrix& shocks) const {
-  return curvature_ ? curvature_->At(ShockCoordinates(shocks)) : Matrix(shocks.rows(), 0);
-}
-
-Expansion::Expanded Expansion::Expand(const Matrix& shocks, const Matrix& second_order) const {
-  Features features{ShockCoordinates(shocks), Weighted(second_order)};
+Expansion::Expanded Expansion::Expand(const Matrix& shocks) const {
+  Features features{ShockCoordinates(shocks)};
+  const Matrix second_order =
+      curvature_ ? curvature_->At(features.shocks) : Matrix(shocks.rows(), 0);
+  features.second_order = Weighted(second_order);
   const Matrix amounts = Product(features.shocks, directions().to_amounts);
   Matrix first_order = Product(amounts, slopes_.responses);
   std::vector<double> weighted(weights_.size());

@@ -41,17 +41,12 @@ class Expansion {
   // The small shocks whose results, to second order, give the curvature along these.
   Matrix Probes(const Matrix& shocks) const;
   void LearnCurvature(const Examples& probes, const CurvatureUse& use);
-  bool has_curvature() const { return curvature_.has_value(); }
-
-  // H(u), or no columns. It is the costly part of Expand, so a caller may keep it.
-  Matrix SecondOrder(const Matrix& shocks) const;
 
   struct Expanded {
     Features features;
     Matrix response;  // in coordinates
   };
-  Expanded Expand(const Matrix& shocks, const Matrix& second_order) const;
-  Expanded Expand(const Matrix& shocks) const { return Expand(shocks, SecondOrder(shocks)); }
+  Expanded Expand(const Matrix& shocks) const;
   Anchors AnchorsOf(Features features) const;
 
   // J·weights: for each shock, the slopes of some sums of the results, one for each column.

@@ -129,11 +129,14 @@ void Kernel::SetWeights(const KernelWeights& weights) {
   unexplored_ = weights.unexplored;
 }
 
-Kernel::Inners Kernel::InnersWith(const Features& points) const {
-  return {Product(points.shocks, columns_[kShocks]), Product(points.shocks, columns_[kResponses]),
-          Product(Squares(points.shocks), columns_[kSquares]),
-          quadratic_ ? Matrix() : Product(Cubes(points.shocks), columns_[kCubes]),
-          quadratic_ ? Matrix() : Product(points.second_order, columns_[kSecondOrders])};
+Kernel::Inners Kernel::InnersWith(const Features& points, std::size_t first) const {
+  const auto inner = [&](const Matrix& rows, Inner kind) {
+    return ProductFrom(rows, columns_[kind], first);
+  };
+  return {inner(points.shocks, kShocks), inner(points.shocks, kResponses),
+          inner(Squares(points.shocks), kSquares),
+          quadratic_ ? Matrix() : inner(Cubes(points.shocks), kCubes),
+          quadratic_ ? Matrix() : inner(points.second_order, kSecondOrders)};
 }
 
 Matrix Kernel::Covariances(const Features& points, const Inners& inners) const {

@@ -73,8 +73,8 @@ class Kernel {
   // False for a term that is 0 at every anchor.
   bool Uses(std::size_t term) const { return term_sizes_[term] > 0; }
 
-  // A quadratic kernel needs only Features::shocks.
-  Inners InnersWith(const Features& points) const;
+  // A quadratic kernel needs only Features::shocks. Anchors before the `first` may be left out.
+  Inners InnersWith(const Features& points, std::size_t first = 0) const;
   Matrix Covariances(const Features& points, const Inners& inners) const;
   Matrix Covariances(const Features& points) const {
     return Covariances(points, InnersWith(points));

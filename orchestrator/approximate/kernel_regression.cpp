@@ -29,12 +29,14 @@ Matrix WithNoise(Matrix covariances, const Kernel& kernel, const Features& examp
   return covariances;
 }
 
-// K, a few rows at a time: the inner products of all rows would take five times its memory.
+// K's upper triangle, a few rows at a time: the inner products of all rows would take five times
+// its memory.
 Matrix KernelMatrix(const Kernel& kernel, const Features& examples) {
   Matrix covariances(examples.shocks.rows(), examples.shocks.rows());
   ForEachRowBlock(covariances.rows(), [&](std::size_t first, std::size_t end) {
-    const Matrix block = kernel.Covariances(
-        {RowsOf(examples.shocks, first, end), RowsOf(examples.second_order, first, end)});
+    const Features rows{RowsOf(examples.shocks, first, end),
+                        RowsOf(examples.second_order, first, end)};
+    const Matrix block = kernel.Covariances(rows, kernel.InnersWith(rows, first));
     for (std::size_t row = first; row < end; ++row) {
       std::ranges::copy(block[row - first], covariances[row].begin());
     }

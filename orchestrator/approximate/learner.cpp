@@ -68,9 +68,8 @@ void Learner::Probe(const std::vector<std::size_t>& stages, std::size_t later) {
   work_.probes = shocks.rows();
   if (probes.shocks.rows() == 0) return;
   surrogate_.reset();
-  // Each is estimated once for the plan, and once for the results.
   CurvatureUse use;
-  for (const StudySolve* solve : solves) use.Add(solve->shocks.size(), 2);
+  for (const StudySolve* solve : solves) use.Add(solve->shocks.size());
   expansion_.LearnCurvature(probes, use);
   tuned_at_ = 0;
   weights_ = {kStartingTerms, kStartingNoise};
@@ -123,7 +122,7 @@ double Learner::ErrorScale(const Surrogate::Prediction& prediction, std::size_t 
 
 SelfCheck Learner::Check(const Solves& solved) const {
   const Examples full = ExamplesOf(solved);
-  const auto prediction = surrogate().Predict(full.shocks, expansion_.SecondOrder(full.shocks));
+  const auto prediction = surrogate().Predict(full.shocks);
   std::vector<Surrogate::Harms> harms;
   harms.reserve(solved.size());
   for (std::size_t row = 0; row < solved.size(); ++row) {
@@ -138,7 +137,7 @@ SelfCheck Learner::Check(const Solves& solved) const {
 
 Matrix Learner::UnitErrors(const Solves& solved) const {
   const Examples full = ExamplesOf(solved);
-  const auto prediction = surrogate().Predict(full.shocks, expansion_.SecondOrder(full.shocks));
+  const auto prediction = surrogate().Predict(full.shocks);
   const Matrix errors = Added(prediction.results, full.results, -1);
   Matrix units(solved.size(), measures_.cells().size());
   for (std::size_t row = 0; row < solved.size(); ++row) {

@@ -41,7 +41,7 @@ struct Interval {
 // One column of a few rows of the left factor, not all of it zero.
 struct TileColumn {
   std::array<double, kTileRows> values;
-  std::size_t column;  // from the first of its block
+  std::size_t place;  // at first its column in the block, and then where its row of a panel starts
 };
 
 // A block of the left factor, in tiles of a few rows.
@@ -67,6 +67,11 @@ class Tiles {
     }
   }
 
+  // For panels whose rows lie so far apart. The innermost loop then need not multiply.
+  void Aim(std::size_t stride) {
+    for (std::size_t i = 0; i < entry_count(); ++i) entries_[i].place *= stride;
+  }
+
   std::size_t size() const { return starts_.size() - 1; }
   std::size_t entry_count() const { return starts_.back(); }
   std::span<const TileColumn> operator[](std::size_t tile) const {
@@ -90,16 +95,18 @@ struct Strided {
 // Adds tile·panel to a panel of the sum. Each element takes its terms one by one, in their order,
 // so the width of the lanes changes no bit. The sums stay in eight registers.
 template <typename Lanes>
-AFTERSHOCK_INLINED void AddTile(std::span<const TileColumn> tile, Strided<const double> panel,
+AFTERSHOCK_INLINED void AddTile(std::span<const TileColumn> tile, const double* panel,
                                 Strided<double> sum) {
+  AFTERSHOCK_UNROLLED_TWICE
   for (std::size_t start = 0; start < kPanel; start += 2 * sizeof(Lanes) / sizeof(double)) {
     std::array<Lanes, kTileRows> low, high;
     for (std::size_t row = 0; row < kTileRows; ++row) {
       low[row] = reinterpret_cast<const Lanes*>(sum[row] + start)[0];
       high[row] = reinterpret_cast<const Lanes*>(sum[row] + start)[1];
     }
+    AFTERSHOCK_UNROLLED_TWICE
     for (const TileColumn& entry : tile) {
-      const auto* const right = reinterpret_cast<const Lanes*>(panel[entry.column] + start);
+      const auto* const right = reinterpret_cast<const Lanes*>(panel + start + entry.place);
       for (std::size_t row = 0; row < kTileRows; ++row) {
         low[row] += entry.values[row] * right[0];
         high[row] += entry.values[row] * right[1];
@@ -113,8 +120,7 @@ AFTERSHOCK_INLINED void AddTile(std::span<const TileColumn> tile, Strided<const 
 }
 
 template <typename Lanes>
-AFTERSHOCK_INLINED void AddTiles(const Tiles& tiles, Strided<const double> panel,
-                                 Strided<double> sum) {
+AFTERSHOCK_INLINED void AddTiles(const Tiles& tiles, const double* panel, Strided<double> sum) {
   for (std::size_t tile = 0; tile < tiles.size(); ++tile) {
     if (!tiles[tile].empty())
       AddTile<Lanes>(tiles[tile], panel, {sum[tile * kTileRows], sum.stride});
@@ -147,13 +153,12 @@ void AddProduct(const Matrix& left, Interval rows, const Matrix& right, Interval
     if (first >= end) continue;
     tiles.Take(left, rows, inner);
     const bool packs = tiles.entry_count() >= kManyReads * (inner.end - top);
+    tiles.Aim(packs ? kPanel : right.stride());
     for (std::size_t start = first; start < end && tiles.entry_count() > 0; start += kBreadth) {
       const Interval block{start, std::min(start + kBreadth, end)};
       if (packs) Vectorised<Pack>(right, inner, block, packed.data());
       for (std::size_t column = start; column < block.end; column += kPanel) {
-        const Strided<const double> panel =
-            packs ? Strided<const double>{&packed[(column - start) * kDepth], kPanel}
-                  : Strided<const double>{&right[top][column], right.stride()};
+        const double* panel = packs ? &packed[(column - start) * kDepth] : &right[top][column];
         if (RegistersHoldEight()) {
           Vectorised<AddTiles<EightLanes>>(tiles, panel, {sum.data + column, sum.stride});
         } else {
@@ -162,6 +167,16 @@ void AddProduct(const Matrix& left, Interval rows, const Matrix& right, Interval
       }
     }
   }
+}
+
+Matrix ProductWithin(const Matrix& left, const Matrix& right, Interval columns, Shape shape) {
+  if (left.columns() != right.rows()) throw std::logic_error("two matrices do not fit together");
+  Matrix product(left.rows(), right.columns());
+  ForEachRowBlock(left.rows(), [&](std::size_t first, std::size_t end) {
+    AddProduct(left, {first, end}, right, columns, shape,
+               {product.data() + first * product.stride(), product.stride()});
+  });
+  return product;
 }
 
 AFTERSHOCK_INLINED void SubtractInLanes(double factor, const double* from,
@@ -272,13 +287,12 @@ Matrix::Matrix(std::size_t rows, std::size_t columns)
 }
 
 Matrix Product(const Matrix& left, const Matrix& right, Shape right_shape) {
-  if (left.columns() != right.rows()) throw std::logic_error("two matrices do not fit together");
-  Matrix product(left.rows(), right.columns());
-  ForEachRowBlock(left.rows(), [&](std::size_t first, std::size_t end) {
-    AddProduct(left, {first, end}, right, {0, right.columns()}, right_shape,
-               {product.data() + first * product.stride(), product.stride()});
-  });
-  return product;
+  return ProductWithin(left, right, {0, right.columns()}, right_shape);
+}
+
+Matrix ProductFrom(const Matrix& left, const Matrix& right, std::size_t first_column) {
+  return ProductWithin(left, right, {first_column / kPanel * kPanel, right.columns()},
+                       Shape::kGeneral);
 }
 
 Matrix Transposed(const Matrix& matrix) {

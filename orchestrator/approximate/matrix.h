@@ -60,6 +60,8 @@ enum class Shape { kGeneral, kUpper, kLower };
 
 // Zeros in `left` cost little, and those outside the triangle of `right` nothing.
 Matrix Product(const Matrix& left, const Matrix& right, Shape right_shape = Shape::kGeneral);
+// The same, but the columns before `first_column` may be left 0.
+Matrix ProductFrom(const Matrix& left, const Matrix& right, std::size_t first_column);
 
 Matrix Transposed(const Matrix& matrix);
 Matrix RowsOf(const Matrix& matrix, std::size_t first, std::size_t end);
@@ -82,7 +84,8 @@ double Dot(std::span<const double> left, std::span<const double> right);
 void SubtractMultiple(double factor, std::span<const double> from, std::span<double> target);
 
 // The lower triangular F with F·K·Fᵀ = I, so that K⁻¹ = Fᵀ·F. K is symmetric with a positive
-// diagonal; where rounding has made it indefinite, a pivot is raised.
+// diagonal, and only its upper triangle is read. Where rounding has made it indefinite, a pivot is
+// raised.
 Matrix InverseCholeskyFactor(Matrix symmetric);
 // K⁻¹·B for such a K, in half of the time and memory.
 Matrix SolveSymmetric(Matrix symmetric, Matrix sides);

@@ -8,13 +8,8 @@
 namespace aftershock::approximate {
 
 void PoolJudge::Estimate() {
-  const std::size_t values =
-      pool_.size() * learner_.problem().sampler.years() * learner_.measures().results().size();
-  if (probes_ != learner_.work().probes) second_orders_.clear();
-  probes_ = learner_.work().probes;
-  batches_.clear();  // first, or the memory would hold two pools
-  batches_ =
-      EstimatePoints(learner_, pool_, values <= kMostKeptSecondOrders ? &second_orders_ : nullptr);
+  Forget();  // first, or the memory would hold two pools
+  batches_ = EstimatePoints(learner_, pool_);
 }
 
 void PoolJudge::Judge() {

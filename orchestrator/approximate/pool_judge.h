@@ -42,8 +42,6 @@ class PoolJudge {
  private:
   const Learner& learner_;
   const std::vector<StudyPoint>& pool_;
-  KeptSecondOrders second_orders_;
-  std::size_t probes_ = 0;  // from which those were learnt
   std::vector<EstimatedPoints> batches_;
   std::optional<Allowances> allowances_;
   std::vector<double> ratios_;

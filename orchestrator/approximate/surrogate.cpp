@@ -158,8 +158,8 @@ KernelWeights Surrogate::Tune(const Expansion& expansion, const Measures& measur
                                 Importance(expansion, measures, examples.results), start);
 }
 
-Surrogate::Prediction Surrogate::Predict(const Matrix& shocks, const Matrix& second_order) const {
-  Expansion::Expanded expanded = expansion_.Expand(shocks, second_order);
+Surrogate::Prediction Surrogate::Predict(const Matrix& shocks) const {
+  Expansion::Expanded expanded = expansion_.Expand(shocks);
   KernelRegression::Posterior posterior = correction_.PosteriorAt(expanded.features);
   Matrix results = expansion_.ToResults(Added(std::move(posterior.means), expanded.response));
   return {std::move(results), std::move(expanded.features.responses), std::move(posterior)};

@@ -36,7 +36,7 @@ class Surrogate {
     std::vector<double> squared_responses;  // to first order
     KernelRegression::Posterior posterior;  // without its means
   };
-  Prediction Predict(const Matrix& shocks, const Matrix& second_order) const;
+  Prediction Predict(const Matrix& shocks) const;
 
   // Of one solve, or the present value of a point.
   struct Harms {

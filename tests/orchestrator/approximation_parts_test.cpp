@@ -91,18 +91,21 @@ TEST_CASE("a curvature finds a known quadratic, multiplied out or not, and also 
     anchors.features.responses.push_back(
         approximate::Dot(probes[row], anchors.dual_responses[row]));
   }
-  for (const double uses : {1.0, 1e6}) {
-    approximate::CurvatureUse use;
-    use.Add(3, uses);
+  for (const std::size_t uses : {10, 1000}) {
+    const approximate::Curvature made(anchors, quadratic(probes), {uses, 6 * uses});
     approximate::ByteWriter writer(1);
-    writer(approximate::Curvature(anchors, quadratic(probes), use));
+    writer(made);
     const std::string bytes = std::move(writer).Finish();
     approximate::Curvature curvature;
     approximate::ByteReader{bytes}(curvature);
-    CHECK(curvature.multiplied_out() == (uses > 1));
+    CHECK(curvature.multiplied_out() == (uses > 10));
+    // What is remembered has the bits of what is computed.
+    made.At(RowsOf(others, 20, 60));
+    const Matrix changes = Added(made.At(others), curvature.At(others), -1);
     const Matrix errors = Added(curvature.At(others), quadratic(others), -1);
     for (std::size_t row = 0; row < errors.rows(); ++row) {
       CHECK(std::abs(errors[row][0]) + std::abs(errors[row][1]) < 1e-3);
+      CHECK(approximate::Dot(changes[row], changes[row]) == 0);
     }
   }
 }
