@@ -37,5 +37,6 @@ if(NOT MSVC)
   set_source_files_properties(cli/command.cpp PROPERTIES COMPILE_OPTIONS -O0)
   set_source_files_properties(approximate/matrix.cpp approximate/kernel.cpp
     approximate/kernel_regression.cpp approximate/coordinates.cpp approximate/surrogate.cpp
+    risk/loss_mixture.cpp
     PROPERTIES COMPILE_OPTIONS -O3)
 endif()

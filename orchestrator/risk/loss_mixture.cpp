@@ -55,19 +55,37 @@ AFTERSHOCK_INLINED float Exponential(float x) {
   return series * std::bit_cast<float>(std::min(std::max(power + 127, 0), 254) << 23);
 }
 
-// Adds one Beta's density, times its rate, at the nodes of a panel.
-template <typename Beta>
-AFTERSHOCK_INLINED void AddAtNodes(const Beta& beta, double low, double high, const double* rests,
-                                   double* density) {
-  AFTERSHOCK_INDEPENDENT
-  AFTERSHOCK_NOT_UNROLLED
-  for (std::size_t k = 0; k < kPanelNodes; ++k) {
-    const double position = (low + high) / 2 + (high - low) / 2 * kGaussNodes[k];
-    density[k] += beta.rate * Exponential(float(beta.LogDensity(position, rests[k])));
+double RestOf(double fraction) { return fraction < 1 ? std::log1p(-fraction) : kNoRest; }
+
+// Adds one Beta's density, times its rate, at the nodes of some panels. A panel is one vector,
+// whose every step waits for the one before, so each stage is taken for all the panels in turn.
+template <typename Beta, typename Panels, typename Node>
+AFTERSHOCK_INLINED void AddAtNodes(const Beta& beta, const Panels& panels, Node* nodes) {
+  std::array<float, Panels::kMost * kPanelNodes> values;
+  for (std::size_t i = 0; i < panels.count; ++i) {
+    const auto& [node, low, high] = panels.found[i];
+    PanelValues own_rests;
+    const bool shares_rests = beta.per_range == 1;
+    for (std::size_t k = 0; k < kPanelNodes && !shares_rests; ++k) {
+      own_rests[k] = RestOf(nodes[node].losses[k] * beta.per_range);
+    }
+    const double* rests = (shares_rests ? nodes[node].rests : own_rests).data();
+    AFTERSHOCK_INDEPENDENT
+    AFTERSHOCK_NOT_UNROLLED
+    for (std::size_t k = 0; k < kPanelNodes; ++k) {
+      const double position = (low + high) / 2 + (high - low) / 2 * kGaussNodes[k];
+      values[i * kPanelNodes + k] = float(beta.LogDensity(position, rests[k]));
+    }
+  }
+  for (std::size_t i = 0; i < panels.count * kPanelNodes; ++i) values[i] = Exponential(values[i]);
+  const double rate = beta.rate;
+  for (std::size_t i = 0; i < panels.count; ++i) {
+    double* density = nodes[panels.found[i].node].density.data();
+    AFTERSHOCK_INDEPENDENT
+    AFTERSHOCK_NOT_UNROLLED
+    for (std::size_t k = 0; k < kPanelNodes; ++k) density[k] += rate * values[i * kPanelNodes + k];
   }
 }
-
-double RestOf(double fraction) { return fraction < 1 ? std::log1p(-fraction) : kNoRest; }
 
 double ChanceAbove(double a, double b, double fraction) {
   namespace policies = boost::math::policies;
@@ -98,6 +116,18 @@ struct LossMixture::Edge {
   double position;
   double fraction;  // of the Beta's range
   double log_density;
+};
+
+// Those on which one Beta has been found smooth, and has yet to be added.
+struct LossMixture::SmoothPanels {
+  static constexpr std::size_t kMost = 32;
+  struct Panel {
+    std::int32_t node;
+    double low;
+    double high;
+  };
+  std::array<Panel, kMost> found;
+  std::size_t count = 0;
 };
 
 struct LossMixture::Beta {
@@ -200,7 +230,9 @@ void LossMixture::AddBeta(double rate, Moments loss, double range) {
   beta.upper_tail = beta.lower_tail + log_rarest_share_;
   Remember({rate, range, beta.a, beta.b});
   if (nodes_.empty()) NewNode(-kTreeReach, kTreeReach);
-  Spread(beta, 0, {-kTreeReach, 0, 0}, {kTreeReach, 1, 0});
+  SmoothPanels smooth;
+  Spread(beta, 0, {-kTreeReach, 0, 0}, {kTreeReach, 1, 0}, smooth);
+  AddDensity(beta, smooth);
 }
 
 std::int32_t LossMixture::NewNode(double low, double high) {
@@ -215,7 +247,8 @@ std::int32_t LossMixture::NewNode(double low, double high) {
   return static_cast<std::int32_t>(nodes_.size() - 1);
 }
 
-void LossMixture::Spread(const Beta& beta, std::int32_t node, const Edge& low, const Edge& high) {
+void LossMixture::Spread(const Beta& beta, std::int32_t node, const Edge& low, const Edge& high,
+                         SmoothPanels& smooth) {
   const double position = (low.position + high.position) / 2;
   const double fraction = nodes_[node].middle_loss * beta.per_range;
   const double rest = beta.per_range == 1 ? nodes_[node].middle_rest : RestOf(fraction);
@@ -231,23 +264,19 @@ void LossMixture::Spread(const Beta& beta, std::int32_t node, const Edge& low, c
     }
     const std::int32_t child = nodes_[node].halves[half];
     if (beta.IsSmoothOn(from, to, importance < kMinorDensity)) {
-      AddDensity(beta, nodes_[child], from.position, to.position);
+      if (smooth.count == SmoothPanels::kMost) AddDensity(beta, smooth);
+      smooth.found[smooth.count++] = {child, from.position, to.position};
     } else if (to.position - from.position > kNarrowestPanel) {
-      Spread(beta, child, from, to);
+      Spread(beta, child, from, to, smooth);
     } else {
       AddSliver(beta, from, to);
     }
   }
 }
 
-void LossMixture::AddDensity(const Beta& beta, Node& node, double low, double high) {
-  PanelValues own_rests;
-  const bool shares_rests = beta.per_range == 1;
-  for (std::size_t k = 0; k < kPanelNodes && !shares_rests; ++k) {
-    own_rests[k] = RestOf(node.losses[k] * beta.per_range);
-  }
-  Vectorised<AddAtNodes<Beta>>(beta, low, high, (shares_rests ? node.rests : own_rests).data(),
-                               node.density.data());
+void LossMixture::AddDensity(const Beta& beta, SmoothPanels& panels) {
+  Vectorised<AddAtNodes<Beta, SmoothPanels, Node>>(beta, panels, nodes_.data());
+  panels.count = 0;
 }
 
 // Next to the top of the range, where a density can be infinite and hold much of the mass.

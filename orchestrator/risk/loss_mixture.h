@@ -35,6 +35,7 @@ class LossMixture {
  private:
   struct Beta;
   struct Edge;
+  struct SmoothPanels;
   // Losses are in units of `scale_`. A "rest" is log(1 - loss).
   struct Node {
     std::array<std::int32_t, 2> halves{};  // 0 where there is none
@@ -56,8 +57,9 @@ class LossMixture {
   void Remember(const Part& part);
   void AddStep(double rate, double loss);
   std::int32_t NewNode(double low, double high);
-  void Spread(const Beta& beta, std::int32_t node, const Edge& low, const Edge& high);
-  void AddDensity(const Beta& beta, Node& node, double low, double high);
+  void Spread(const Beta& beta, std::int32_t node, const Edge& low, const Edge& high,
+              SmoothPanels& smooth);
+  void AddDensity(const Beta& beta, SmoothPanels& panels);
   void AddSliver(const Beta& beta, const Edge& low, const Edge& high);
   void Collect(std::int32_t node, double low, double high, PanelValues density,
                std::vector<DensityPanel>& panels) const;
