@@ -125,11 +125,12 @@ class SolveJob {
     const std::size_t states = request_.method.steps.size() + 2;
     RequireMemory(static_cast<double>(sizeof(double) * size * states), "to solve it");
     std::vector<double> state;
-    ResizeLarge(state, size);
+    ReserveLarge(state, size);
     for (const StateArray& array : closed_.layout.state()) {
-      std::copy_n(closed_.layout.start().data() + array.in_memory.offset, array.in_memory.size,
-                  state.data() + array.start);
+      const double* first = closed_.layout.start().data() + array.in_memory.offset;
+      state.insert(state.end(), first, first + array.in_memory.size);
     }
+    ResizeLarge(state, size);
     return state;
   }
 

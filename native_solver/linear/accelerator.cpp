@@ -14,11 +14,29 @@ void TakeAway(std::span<double> from, double amount, std::span<const double> vec
   AddScaled(from, -amount, vector);
 }
 
+// A step of Gram-Schmidt on the second vectors of pairs, which the first ones follow. The last pair
+// is dropped, and false returned, if no more than `least_novelty` of its length is left.
+bool MakeLastOrthonormal(std::vector<double>& pairs, std::size_t size, double least_novelty) {
+  const std::span<double> pair = std::span(pairs).last(2 * size);
+  const double whole = Length(pair.last(size));
+  for (std::size_t start = 0; start + pair.size() < pairs.size(); start += pair.size()) {
+    const std::span<const double> earlier = std::span(pairs).subspan(start, pair.size());
+    TakeAway(pair, Dot(pair.last(size), earlier.last(size)), earlier);
+  }
+  const double novel = Length(pair.last(size));
+  if (!(novel > least_novelty * whole)) {
+    pairs.resize(pairs.size() - pair.size());
+    return false;
+  }
+  SetScaled(pair, 1 / novel, pair.data());
+  return true;
+}
+
 }  // namespace
 
 void Accelerator::Begin(double drift, std::size_t most_steps) {
-  last_drift_ = std::exchange(drift_, drift);
-  last_moves_.swap(moves_);
+  KeepDeviations();
+  drift_ = drift;
   moves_.clear();
   steps_left_ = most_steps;
   restart_due_ = true;
@@ -44,33 +62,39 @@ bool Accelerator::Learn(std::span<const double> point, std::span<const double> e
   const std::span<double> effect = pair.last(size);
   TakeAway(move, 1, best_);
   TakeAway(effect, 1, best_error_);
-  const double whole = Length(effect);
-  for (std::size_t start = 0; start + pair.size() < moves_.size(); start += pair.size()) {
-    const std::span<const double> earlier = std::span(moves_).subspan(start, pair.size());
-    TakeAway(pair, Dot(effect, earlier.last(size)), earlier);
-  }
-  const double novel = Length(effect);
-  if (!(novel > tuning::kLeastNovelty * whole)) {
-    moves_.resize(moves_.size() - pair.size());
-    return false;
-  }
-  for (double& value : pair) value /= novel;
+  if (!MakeLastOrthonormal(moves_, size, tuning::kLeastNovelty)) return false;
   const double amount = Dot(best_error_, effect);
   TakeAway(best_, amount, move);
   TakeAway(best_error_, amount, effect);
   return true;
 }
 
+void Accelerator::KeepDeviations() {
+  if (moves_.empty() || drift_ == 0) return;
+  const std::size_t size = best_.size();
+  const std::vector<double> older = std::exchange(deviations_, moves_);
+  furthest_drift_ = std::max(older.empty() ? 0 : furthest_drift_, std::abs(drift_));
+  for (std::size_t start = 0; start < deviations_.size(); start += 2 * size) {
+    const auto move = std::span(deviations_).subspan(start, size);
+    Combine(move, 1 / drift_, move, -1 / drift_,
+            std::span(deviations_).subspan(start + size, size));
+  }
+  for (std::size_t start = 0;
+       start < older.size() && deviations_.size() < 2 * size * tuning::kMostDeviations;
+       start += 2 * size) {
+    const auto pair = std::span(older).subspan(start, 2 * size);
+    deviations_.insert(deviations_.end(), pair.begin(), pair.end());
+    MakeLastOrthonormal(deviations_, size, tuning::kLeastOlderNovelty);
+  }
+}
+
 // This only chooses the next point to try, so where it misleads it costs sweeps, never accuracy.
 void Accelerator::AllowForDrift(std::span<double> point) const {
-  if (!(std::abs(drift_) < tuning::kFurthestReach * std::abs(last_drift_))) return;
+  if (!(std::abs(drift_) < tuning::kFurthestReach * furthest_drift_)) return;
   const std::size_t size = point.size();
-  for (std::size_t start = 0; start < last_moves_.size(); start += 2 * size) {
-    const auto move = std::span(last_moves_).subspan(start, size);
-    const auto effect = std::span(last_moves_).subspan(start + size, size);
-    const double amount = drift_ / last_drift_ * Dot(best_error_, effect);
-    TakeAway(point, amount, move);
-    TakeAway(point, -amount, effect);
+  for (std::size_t start = 0; start < deviations_.size(); start += 2 * size) {
+    const auto pair = std::span(deviations_).subspan(start, 2 * size);
+    TakeAway(point, drift_ * Dot(best_error_, pair.last(size)), pair.first(size));
   }
 }
 

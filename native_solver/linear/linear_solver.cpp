@@ -43,6 +43,12 @@ void LinearSolver::Use(const Factorisation& factorisation, WorkCounts& counts) {
   accelerator_.Forget();
 }
 
+void LinearSolver::UseAgain(const Factorisation& factorisation) {
+  ExpectOrder(stage_ != Stage::kUnused);
+  if (factorisation.core != factorisation_.core) Use(factorisation, *counts_);
+  stage_ = Stage::kReady;
+}
+
 void LinearSolver::Replace(Factorisation factorisation) {
   const bool torn_again = factorisation.torn != factorisation_.torn;
   factorisation.time = time_;

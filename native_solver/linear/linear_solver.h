@@ -34,6 +34,8 @@ class LinearSolver {
 
   // Forgets earlier solves. `counts` must last until the next call.
   void Use(const Factorisation& factorisation, WorkCounts& counts);
+  // For another run over the same ground, which keeps what has been learned of these factors.
+  void UseAgain(const Factorisation& factorisation);
   // The one in use, which Renew and Solve may have replaced.
   const Factorisation& factorisation() const { return factorisation_; }
 

@@ -118,7 +118,11 @@ inline constexpr std::size_t kMostStepsProbed = 300;
 inline constexpr std::size_t kMostTrialSteps = 150;
 // A point whose error is this nearly a combination of the earlier ones teaches nothing.
 inline constexpr double kLeastNovelty = 1e-8;
-// The drift that one pass measured is extrapolated to at most this many times as far.
+// An older pass's direction is kept if this share of it is new, and while there are fewer than so
+// many. What is left of a less novel one is mostly the difference between the passes.
+inline constexpr double kLeastOlderNovelty = 0.3;
+inline constexpr std::size_t kMostDeviations = 32;
+// The drift that passes have measured is extrapolated to at most this many times as far.
 inline constexpr double kFurthestReach = 4;
 
 }  // namespace aftershock::native_solver::tuning

@@ -34,6 +34,17 @@ AFTERSHOCK_INLINED void SmoothLastStep(double* last, const double* increment, co
     last[i] = 0.5 * (last[i] + increment[i]) + 0.5 * before[i];
 }
 
+// A study wants results alone. Its last updates are then of no use, unless something checks them.
+bool NeedsFinalData(const Integration& job) {
+  const Program& program = job.closed.database.program;
+  const auto bounded = [&program](const StateArray& array) {
+    return program.coefficient_traits[array.coefficient].bounds.any();
+  };
+  return job.closed.everything || job.method.automatic_accuracy || job.method.keep_subintervals ||
+         job.method.extrapolate_as_gempack || !program.complementarities.empty() ||
+         std::ranges::any_of(job.closed.layout.state(), bounded);
+}
+
 class Extrapolation {
  public:
   explicit Extrapolation(Integration& job)
@@ -55,6 +66,7 @@ class Extrapolation {
       RunAutomatically(*method.automatic_accuracy, 1.0 / parts);
     } else {
       for (int part = 0; part < parts; ++part) {
+        if (part + 1 == parts && !NeedsFinalData(job_)) unneeded_ = job_.closed.data_size();
         SolvePart(static_cast<double>(part) / parts, static_cast<double>(part + 1) / parts);
         Accept(job_.state, part + 1 == parts);
       }
@@ -78,11 +90,17 @@ class Extrapolation {
     if (job_.progress) job_.progress(line);
   }
 
+  int PassesOf(int count) const { return scheme_ == Scheme::kGragg ? count + 1 : count; }
+  // How much of the state this pass need not bring up to date. Passes count from 0.
+  std::size_t SkippedBy(int pass, int count) const {
+    return pass + 1 == PassesOf(count) ? unneeded_ : 0;
+  }
+
   // `end` holds the state after the first step, and receives the last.
   void RunSteps(Workspace& workspace, int count, double from, double to, std::vector<double>& end) {
     Stepper& stepper = workspace.stepper;
     const double length = (to - from) / count;
-    const int passes = scheme_ == Scheme::kGragg ? count + 1 : count;
+    const int passes = PassesOf(count);
     std::vector<double>& previous = workspace.other_state;
     if (scheme_ != Scheme::kEuler) ResizeLarge(previous, end.size());
     for (int pass = 1; pass < passes; ++pass) {
@@ -90,18 +108,20 @@ class Extrapolation {
         Report(fmt::format("Beginning pass number {} of {}-pass calculation.", pass + 1, passes));
       }
       stepper.Load(end, pass == count ? to : from + pass * length);
-      const std::span<const double> increment = stepper.Increment(end, length);
+      const std::size_t skipped = SkippedBy(pass, count);
+      const auto increment = stepper.Increment(end, length, skipped == 0).subspan(skipped);
+      const std::span<double> last = std::span(end).subspan(skipped);
       if (scheme_ == Scheme::kEuler) {
-        AddScaled(end, 1, increment);
+        AddScaled(last, 1, increment);
         continue;
       }
-      const std::vector<double>& before = pass == 1 ? job_.state : previous;
+      const auto before = std::span(pass == 1 ? job_.state : previous).subspan(skipped);
       if (pass < count) {
-        Combine(previous, 1, before, 2, increment);
+        Combine(std::span(previous).subspan(skipped), 1, before, 2, increment);
         previous.swap(end);
       } else {
-        ForEachStretch(end.size(), [&](std::size_t begin, std::size_t stop) {
-          Vectorised<SmoothLastStep>(&end[begin], &increment[begin], &before[begin], stop - begin);
+        ForEachStretch(last.size(), [&](std::size_t begin, std::size_t stop) {
+          Vectorised<SmoothLastStep>(&last[begin], &increment[begin], &before[begin], stop - begin);
         });
       }
     }
@@ -119,22 +139,23 @@ class Extrapolation {
     first.Load(job_.state, from);
     for (std::size_t run = 0; run < steps_.size(); ++run) {
       ResizeLarge(solutions_[run], job_.state.size());
-      Combine(solutions_[run], 1, job_.state, 1,
-              first.Increment(job_.state, (to - from) / steps_[run]));
+      const std::size_t skipped = SkippedBy(0, steps_[run]);
+      const auto increment = first.Increment(job_.state, (to - from) / steps_[run], skipped == 0);
+      Combine(std::span(solutions_[run]).subspan(skipped), 1,
+              std::span(job_.state).subspan(skipped), 1, increment.subspan(skipped));
     }
     const WarmStart start = first.warm_start();
     // A study keeps the cores busy with other points. This must not depend on the machine, since
     // runs that come in turn learn from each other, which changes the last bits.
     const bool in_turn = !job_.closed.everything || job_.pool.OneRunFillsCores();
-    CorePath earlier;
     warnings_.assign(steps_.size() + 1, first.warnings);
     std::vector<std::exception_ptr> failures(steps_.size());
     const auto run_one = [&](Workspace& workspace, std::size_t run) {
       try {
-        workspace.stepper.Begin(job_.experiment, start);
-        workspace.stepper.DateWarmStart(from, earlier);
+        in_turn ? workspace.stepper.BeginAgain(start)
+                : workspace.stepper.Begin(job_.experiment, start);
+        workspace.stepper.DateWarmStart(from);
         RunSteps(workspace, steps_[run], from, to, solutions_[run]);
-        if (in_turn) earlier = workspace.stepper.path();
         warnings_[run + 1] = workspace.stepper.warnings;
         if (run + 1 == steps_.size()) next_warm_start_ = workspace.stepper.warm_start();
       } catch (const SolveFailure&) {
@@ -161,9 +182,10 @@ class Extrapolation {
     const std::vector<double> weights = ExtrapolationWeights(scheme_, steps_);
     const std::size_t last = steps_.size() - 1;
     ResizeLarge(state, solutions_[last].size());
-    ForEachStretch(state.size(), [&](std::size_t begin, std::size_t end) {
-      const auto run = [&](std::size_t k) { return solutions_[std::min(k, last)].data() + begin; };
-      Vectorised<AddCorrections>(state.data() + begin, run(last), weights[0], run(0),
+    ForEachStretch(state.size() - unneeded_, [&](std::size_t begin, std::size_t end) {
+      const std::size_t first = unneeded_ + begin;
+      const auto run = [&](std::size_t k) { return solutions_[std::min(k, last)].data() + first; };
+      Vectorised<AddCorrections>(state.data() + first, run(last), weights[0], run(0),
                                  weights[std::min<std::size_t>(1, last)], run(1), end - begin);
     });
   }
@@ -239,6 +261,7 @@ class Extrapolation {
   Integration& job_;
   Scheme scheme_;
   std::vector<int> steps_;
+  std::size_t unneeded_ = 0;  // how much of the state, from its start, this subinterval may leave
   WorkspacePool::Lease workspace_;
   std::vector<std::vector<double>>& solutions_;  // by step count
   std::vector<std::vector<std::string>> warnings_;

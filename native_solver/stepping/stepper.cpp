@@ -39,10 +39,7 @@ void Stepper::Begin(const Experiment& experiment, const WarmStart& warm_start) {
   // A study's runs follow each other on one stepper, so each can start from those before it.
   if (contributions_ && closed_.everything) contributions_->Forget();
   machine_.memory = memory_.data();
-  for (const Range& range : closed_.schedule.written()) {
-    CopyInParallel(std::span(closed_.layout.start()).subspan(range.offset, range.size),
-                   memory_.data() + range.offset);
-  }
+  reset_due_ = true;
   solver_.Use(warm_start.factorisation, experiment.work);
   cores_ = warm_start.cores;
   cores_.resize(groups);
@@ -50,9 +47,27 @@ void Stepper::Begin(const Experiment& experiment, const WarmStart& warm_start) {
   warnings.clear();
 }
 
-void Stepper::DateWarmStart(double time, CorePath earlier) {
-  earlier_path_ = std::move(earlier);
-  path_.Add(time, cores_[0]);
+void Stepper::DateWarmStart(double time) { path_.Add(time, cores_[0]); }
+
+void Stepper::BeginAgain(const WarmStart& warm_start) {
+  if (contributions_ && closed_.everything) contributions_->Forget();
+  reset_due_ = true;
+  solver_.UseAgain(warm_start.factorisation);
+  cores_ = warm_start.cores;
+  earlier_path_ = std::exchange(path_, {});
+  warnings.clear();
+}
+
+// A formula may read what it left on the pass before. Terms never do, so a run that computes them
+// need not reset them.
+void Stepper::ResetFormulas(bool with_terms) {
+  if (!std::exchange(reset_due_, false) || !formulas_moved_) return;
+  for (const Range& range : closed_.schedule.written()) {
+    if (!with_terms && range.offset > closed_.layout.one_offset()) continue;
+    CopyInParallel(std::span(closed_.layout.start()).subspan(range.offset, range.size),
+                   memory_.data() + range.offset);
+  }
+  formulas_moved_ = !with_terms;
 }
 
 std::span<const double> Stepper::ValuesOf(CoefficientId coefficient) const {
@@ -80,13 +95,14 @@ void Stepper::CheckRanges(std::span<const double> state, Severity severity) {
 void Stepper::Load(std::span<const double> state, double time) {
   time_ = time;
   solved_ = false;
+  const bool at_start = time == 0 && experiment_->from_starting_data;
+  ResetFormulas(at_start);
   for (const StateArray& array : closed_.layout.state()) {
     CopyInParallel(state.subspan(array.start, array.in_memory.size),
                    memory_.data() + array.in_memory.offset);
   }
-  // At the start, Begin has put the results of the formulas in place.
-  const bool at_start = time == 0 && experiment_->from_starting_data;
   if (!at_start) {
+    formulas_moved_ = true;
     CheckRanges(state, experiment_->ranges);
     closed_.schedule.RunFormulas(machine_, warnings);
   }
@@ -137,7 +153,8 @@ void Stepper::AddResults(std::span<const double> state, std::size_t group) {
   }
 }
 
-std::span<const double> Stepper::Increment(std::span<const double> state, double length) {
+std::span<const double> Stepper::Increment(std::span<const double> state, double length,
+                                           bool with_data) {
   // The total comes last, since the updates use its results.
   for (std::size_t group = cores_.size(); group-- > 0;) {
     if (group != 0 || !solved_) SolveGroup(group, length);
@@ -147,7 +164,7 @@ std::span<const double> Stepper::Increment(std::span<const double> state, double
   if (const std::size_t count = experiment_->contribution_count; count > 0) {
     contributions_->Increment(shocks_, length, std::span(memory_).last(count));
   }
-  closed_.schedule.RunUpdates(machine_);
+  if (with_data) closed_.schedule.RunUpdates(machine_);
   return std::span(memory_).subspan(closed_.layout.increments_offset());
 }
 

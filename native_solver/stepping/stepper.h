@@ -41,15 +41,17 @@ class Stepper {
   // Forgets all earlier work, so that results do not depend on which stepper is used.
   void Begin(const Experiment& experiment, const WarmStart& warm_start);
   WarmStart warm_start() const { return {solver_.factorisation(), cores_}; }
-  // Says when the warm start's solution held, which improves the next guesses. So does the
-  // path of an `earlier` run from there, which may be empty.
-  void DateWarmStart(double time, CorePath earlier);
-  const CorePath& path() const { return path_; }
+  // Says when the warm start's solution held, which improves the next guesses.
+  void DateWarmStart(double time);
+  // In place of Begin, for one more run of the same experiment. It learns from the run before.
+  void BeginAgain(const WarmStart& warm_start);
 
   // Runs the formulas on a state's data. Throws SolveFailure, as Increment does.
   void Load(std::span<const double> state, double time);
   // From the loaded state, over a step of this length. It is valid until the next call.
-  std::span<const double> Increment(std::span<const double> state, double length);
+  // Its data are left out of date unless they are asked for.
+  std::span<const double> Increment(std::span<const double> state, double length,
+                                    bool with_data = true);
 
   std::span<const double> ValuesOf(CoefficientId coefficient) const;
   void CheckRanges(std::span<const double> state, Severity severity);
@@ -57,6 +59,7 @@ class Stepper {
   std::vector<std::string> warnings;
 
  private:
+  void ResetFormulas(bool with_terms);
   void SolveGroup(std::size_t group, double length);
   void AddResults(std::span<const double> state, std::size_t group);
 
@@ -69,6 +72,9 @@ class Stepper {
   std::vector<double> shocks_;
   double time_ = 0;
   bool solved_ = false;  // whether the solver holds the total's solution for the loaded state
+  // Whether the results of the formulas differ from the start's, and must be put back first.
+  bool formulas_moved_ = false;
+  bool reset_due_ = false;
   std::vector<std::vector<double>> cores_;
   CorePath path_;  // of the total
   CorePath earlier_path_;

@@ -219,6 +219,35 @@ TEST_CASE("terms that hold for one element of a set follow the data, and are zer
   }
 }
 
+TEST_CASE(
+    "a solver of chosen results repeats itself, and checks the last data if they are bounded") {
+  // y is the integral of 2 (1 + TIME), which every method of the second order gets exactly.
+  const auto text = [](std::string_view bound) {
+    return fmt::format(R"(
+      Coefficient {} TIME; Coefficient K; Formula (initial) TIME = 0; Formula K = 1 + TIME;
+      Variable (default = change); Variable t; y; Update (change) TIME = t;
+      Equation E_y y = 2 * K * t;)",
+                       bound);
+  };
+  using native_solver::Scheme;
+  for (const bool bounded : {false, true}) {
+    const SmallModel small(text(bounded ? "(le 0.99)" : ""));
+    const native_solver::Solver solver(small.model(), {{true, false}, {0}, {{1}}});
+    for (const native_solver::Method& method :
+         std::vector<native_solver::Method>{{Scheme::kGragg, {2, 4, 6}},
+                                            {Scheme::kMidpoint, {2}},
+                                            {Scheme::kEuler, {1, 2}, 3},
+                                            {Scheme::kGragg, {1, 3}, 2},
+                                            {Scheme::kJohansen}}) {
+      const native_solver::Solution solution = solver.Solve({{{0, 1}}, method});
+      CheckClose(solution.values, {method.scheme == Scheme::kJohansen ? 2.0 : 3.0});
+      CHECK(solution.warnings.empty() == !bounded);
+      solver.Solve({{{0, -0.5}}, method});
+      CHECK(solver.Solve({{{0, 1}}, method}).values == solution.values);
+    }
+  }
+}
+
 TEST_CASE("a fault in a large formula is traced to its element") {
   const auto load = [] {
     const SmallModel model(R"(
