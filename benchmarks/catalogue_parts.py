@@ -3,10 +3,11 @@
 import lzma
 import random
 import shutil
+import statistics
 
 from compare import compare
 from harness import (MODELS, OPTIONS, PROGRAM, ROOT, SHARED, WORK, Skipped, against_release,
-                     fresh_run, gather, measure, median, part, release)
+                     fresh_run, gather, measure, part, release)
 from variety import try_variations
 
 CATALOGUE = SHARED / "bmch/synthetic-catalogue.res.xz"
@@ -52,12 +53,14 @@ def solve():
 
     def seconds(program, jobs):
         # The difference between the two runs leaves out loading. An event is two solves.
-        short, long = (median([fresh_run(study, "sample", "--events", table, "--jobs", jobs,
-                                         program=program) for _ in range(OPTIONS.repeats)])
+        short, long = (fresh_run(study, "sample", "--events", table, "--jobs", jobs, program=program)
                        for table in (one, many))
         return (long.seconds - short.seconds) / (2 * (len(sample) - 1))
 
-    old, new, paired = seconds(release(), 1), seconds(PROGRAM, 1), seconds(PROGRAM, 2)
+    # In turn, so that a slow spell of the machine falls on all three alike.
+    rounds = [(seconds(release(), 1), seconds(PROGRAM, 1), seconds(PROGRAM, 2))
+              for _ in range(OPTIONS.repeats)]
+    old, new, paired = map(statistics.median, zip(*rounds))
     print(f"on one core: {new:.4f} s; the release: {old:.4f} s; {old / new:.2f} times as fast")
     print(f"two cores are {new / paired:.2f} times as fast as one")
     print(f"the whole catalogue in full, estimated from these: {paired * 2 * len(events):.0f} s")
