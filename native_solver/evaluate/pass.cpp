@@ -162,7 +162,7 @@ void PassLayout::RequireRoomToSolve() const {
   if (HowManyFit(least, 1) > 0) return;
   RequireMemory(least,
                 fmt::format("to solve it, or about {} with three step counts and all results",
-                            InGigabytes(MeasureMemory().in_use + bytes(8, 9))));
+                            InGigabytes(MeasureMemory().in_use + bytes(6, 6))));
 }
 
 bool PassLayout::AnyVaries(const std::vector<CoefficientId>& coefficients) const {

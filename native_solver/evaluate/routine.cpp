@@ -111,7 +111,7 @@ AFTERSHOCK_INLINED void StoreIfFinite(double& element, double value, std::ptrdif
 template <bool kStores = false, typename Combine>
 AFTERSHOCK_INLINED bool MapLoops(const InnerLoops& nest, Combine combine) {
   std::ptrdiff_t faults = 0;
-  const auto put = [&faults](double& element, double value) {
+  const auto put = [&](double& element, double value) {
     if constexpr (kStores) return StoreIfFinite(element, value, faults);
     element = value;
   };

@@ -179,6 +179,7 @@ void AssignLarge(std::vector<double>& values, std::span<const double> from) {
   values.assign(from.begin(), from.end());
 }
 
+// NOLINTNEXTLINE(bugprone-copy-constructor-init): the copy of a vector has no room to grow
 GrowingArray::GrowingArray(const GrowingArray& other) : std::vector<double>() {
   ReserveToGrowFrom(other.size());
   AssignLarge(*this, other);
