@@ -108,6 +108,13 @@ Variation::Variation(std::span<const double> start, std::span<const double> inva
   });
 }
 
+bool Variation::IsConstant(Range range) const {
+  for (std::size_t place = range.offset; place < range.offset + range.size; ++place) {
+    if (!IsConstant(place)) return false;
+  }
+  return true;
+}
+
 void Schedule::RunFormulas(Machine& machine, std::vector<std::string>& warnings) const {
   for (const Step& step : steps_) {
     for (const Assignment& assignment : step.assignments) assignment.Run(machine);
@@ -208,7 +215,8 @@ std::vector<double> PassLayout::Invariants(const std::vector<bool>& moving) cons
   const Program& program = database_.program;
   const Schedule schedule = MakeSchedule(std::vector<bool>(program.equations.size(), true),
                                          std::vector<bool>(program.variables.size(), true),
-                                         std::vector<bool>(program.variables.size()));
+                                         std::vector<bool>(program.variables.size()),
+                                         std::vector<bool>(program.coefficients.size()));
   std::vector<double> memory;
   AssignLarge(memory, start_);
   for (std::size_t component = 0; component < moving.size(); ++component) {
@@ -237,12 +245,14 @@ std::vector<double> PassLayout::Invariants(const std::vector<bool>& moving) cons
   }
 }
 
-void PassLayout::AddUpdates(Schedule& schedule, const std::vector<bool>& always_zero) const {
+void PassLayout::AddUpdates(Schedule& schedule, const std::vector<bool>& always_zero,
+                            const std::vector<bool>& still) const {
   const Program& program = database_.program;
   for (const Update& update : program.updates) {
     if (database_.SizeOf(program.SetsOf(update.quantifiers.indices), update.position) == 0)
       continue;
     const CoefficientId id = update.target->id;
+    if (still[id]) continue;
     const StateArray& array = *std::find_if(
         state_.begin(), state_.end(), [id](const auto& each) { return each.coefficient == id; });
     const ExpressionPtr current = MakeReference(Expression::Kind::kCoefficient,
@@ -262,11 +272,12 @@ void PassLayout::AddUpdates(Schedule& schedule, const std::vector<bool>& always_
 
 Schedule PassLayout::MakeSchedule(const std::vector<bool>& used_equations,
                                   const std::vector<bool>& used_variables,
-                                  const std::vector<bool>& always_zero) const {
+                                  const std::vector<bool>& always_zero,
+                                  const std::vector<bool>& still) const {
   const Program& program = database_.program;
   Schedule schedule;
   schedule.database_ = &database_;
-  AddUpdates(schedule, always_zero);
+  AddUpdates(schedule, always_zero, still);
 
   const auto range_of = [this](CoefficientId id) {
     return Range{database_.OffsetOf(id), database_.ValuesOf(id).size()};
@@ -290,6 +301,7 @@ Schedule PassLayout::MakeSchedule(const std::vector<bool>& used_equations,
   for (CoefficientId id = 0; id < needed.size(); ++id)
     needed[id] = varies_[id] && is_used(range_of(id));
   for (const Update& update : program.updates) {
+    if (still[update.target->id]) continue;
     need(CoefficientsIn(update.value));
     need(CoefficientsIn(update.quantifiers.condition));
   }

@@ -35,6 +35,7 @@ class Variation {
 
   bool IsConstant(std::size_t place) const { return Has(constant_, place); }
   bool IsAlwaysZero(std::size_t place) const { return Has(zero_, place); }
+  bool IsConstant(Range range) const;
 
  private:
   static bool Has(const std::vector<std::uint64_t>& bits, std::size_t place) {
@@ -94,10 +95,11 @@ class PassLayout {
   std::vector<double> Invariants(const std::vector<bool>& moving) const;
 
   // Only what leads to an update, to a check, or to a used variable's terms in a used equation.
-  // Variables that are `always_zero` are dropped from the updates.
+  // Variables that are `always_zero` are dropped from the updates, and so are the updates of
+  // coefficients that are `still`.
   Schedule MakeSchedule(const std::vector<bool>& used_equations,
                         const std::vector<bool>& used_variables,
-                        const std::vector<bool>& always_zero) const;
+                        const std::vector<bool>& always_zero, const std::vector<bool>& still) const;
 
  private:
   struct TermArray {
@@ -112,7 +114,8 @@ class PassLayout {
   Access AddTermArray(const Equation& equation, const Term& term);
   Range Append(std::size_t size);
   bool AnyVaries(const std::vector<CoefficientId>& coefficients) const;
-  void AddUpdates(Schedule& schedule, const std::vector<bool>& always_zero) const;
+  void AddUpdates(Schedule& schedule, const std::vector<bool>& always_zero,
+                  const std::vector<bool>& still) const;
 
   const Database& database_;
   std::vector<StateArray> state_;

@@ -7,12 +7,11 @@
 namespace aftershock::native_solver {
 
 LinearSystem::LinearSystem(const Database& model, const PassLayout& pass,
-                           std::vector<Role> column_roles, std::vector<bool> needed_variables,
-                           bool is_repeated)
+                           std::vector<Role> column_roles, bool is_repeated)
     : database(model),
       layout(pass),
       roles(std::move(column_roles)),
-      needed(std::move(needed_variables)),
+      needed(model.program.variables.size(), true),
       repeated(is_repeated) {
   std::vector<bool> moving(roles.size());
   for (Id column = 0; column < roles.size(); ++column) {

@@ -12,10 +12,9 @@ namespace aftershock::native_solver {
 
 class LinearSystem {
  public:
-  // `needed_variables` are those whose results are exported. A `repeated` system is solved for many
-  // sets of shocks, and so repays more work at the start.
+  // A `repeated` system is solved for many sets of shocks, and so repays more work at the start.
   LinearSystem(const Database& model, const PassLayout& pass, std::vector<Role> column_roles,
-               std::vector<bool> needed_variables, bool is_repeated);
+               bool is_repeated);
 
   // Entry by entry. It is large, so it is made on first use.
   const EquationMatrix& Matrix() const;
@@ -24,7 +23,7 @@ class LinearSystem {
   const PassLayout& layout;
   std::vector<Role> roles;        // by column
   std::vector<Id> shock_columns;  // rising
-  std::vector<bool> needed;       // by variable
+  std::vector<bool> needed;       // by variable: whether it is exported; at first all are
   std::vector<bool> can_move;     // by variable: whether not all of it is fixed
   bool repeated;
   Variation variation;

@@ -41,10 +41,22 @@ std::vector<bool> WantedVariables(const Program& program, const SolverSetup& set
   return wanted;
 }
 
+// The states of complementarities are set from outside, so those models keep all their updates.
+std::vector<bool> StillCoefficients(const LinearSystem& system) {
+  const Program& program = system.database.program;
+  std::vector<bool> still(program.coefficients.size());
+  if (!program.complementarities.empty()) return still;
+  for (const StateArray& array : system.layout.state()) {
+    still[array.coefficient] = system.variation.IsConstant(array.in_memory);
+  }
+  return still;
+}
+
 // By variable: whether its results are wanted, or an update reads them.
-std::vector<bool> NeededVariables(const Program& program, const SolverSetup& setup) {
-  std::vector<bool> needed = WantedVariables(program, setup);
+std::vector<bool> NeededVariables(const Program& program, std::vector<bool> needed,
+                                  const std::vector<bool>& still) {
   for (const Update& update : program.updates) {
+    if (still[update.target->id]) continue;
     for (const ExpressionPtr& part : {update.value, update.quantifiers.condition}) {
       Walk(part, [&needed](const Expression& node) {
         if (node.kind == Expression::Kind::kVariable) needed[node.id] = true;
@@ -76,9 +88,10 @@ ClosedModel::ClosedModel(const Model& loaded, const SolverSetup& setup)
       layout(database),
       everything(!setup.wanted),
       result_starts{0},
-      system(database, layout, RolesOf(database, setup), NeededVariables(database.program, setup),
-             !everything) {
+      system(database, layout, RolesOf(database, setup), !everything),
+      still(StillCoefficients(system)) {
   const std::vector<bool> wanted = WantedVariables(database.program, setup);
+  system.needed = NeededVariables(database.program, wanted, still);
   for (VariableId id = 0; id < wanted.size(); ++id) {
     result_starts.push_back(result_starts.back() +
                             (wanted[id] ? database.program.variables[id].size : 0));
@@ -94,7 +107,7 @@ ClosedModel::ClosedModel(const Model& loaded, const SolverSetup& setup)
   std::vector<bool> always_zero = start.torn->exports_variable;
   always_zero.flip();
   // A later tearing may solve a row for another unknown, so whole rows are kept current.
-  schedule = layout.MakeSchedule(start.torn->uses_equation, system.can_move, always_zero);
+  schedule = layout.MakeSchedule(start.torn->uses_equation, system.can_move, always_zero, still);
   contributions = ContributionPlan::Make(*this, setup.sums);
 }
 

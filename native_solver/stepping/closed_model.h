@@ -23,6 +23,9 @@ struct ClosedModel {
   bool everything = true;                  // whether all results and the updated data are wanted
   std::vector<std::size_t> result_starts;  // by variable, as in Solution
   LinearSystem system;
+  // By coefficient: whether it is updated but can never move, as flows that are all zero. Its
+  // increments stay 0, and a pass need not touch it.
+  std::vector<bool> still;
   Factorisation start;
   std::optional<std::string> singular;  // if set, the members above and below are incomplete
   Schedule schedule;

@@ -34,8 +34,8 @@ AFTERSHOCK_INLINED void SmoothLastStep(double* last, const double* increment, co
     last[i] = 0.5 * (last[i] + increment[i]) + 0.5 * before[i];
 }
 
-// A study wants results alone. Its last updates are then of no use, unless something checks them.
-bool NeedsFinalData(const Integration& job) {
+// Whether anything but the next pass reads the data. A study mostly wants results alone.
+bool DataAreRead(const Integration& job) {
   const Program& program = job.closed.database.program;
   const auto bounded = [&program](const StateArray& array) {
     return program.coefficient_traits[array.coefficient].bounds.any();
@@ -43,6 +43,20 @@ bool NeedsFinalData(const Integration& job) {
   return job.closed.everything || job.method.automatic_accuracy || job.method.keep_subintervals ||
          job.method.extrapolate_as_gempack || !program.complementarities.empty() ||
          std::ranges::any_of(job.closed.layout.state(), bounded);
+}
+
+// The parts of the data that must be kept up to date in every state.
+std::vector<Range> CarriedData(const Integration& job) {
+  if (DataAreRead(job)) return {{0, job.closed.data_size()}};
+  std::vector<Range> parts;
+  for (const StateArray& array : job.closed.layout.state()) {
+    if (job.closed.still[array.coefficient]) continue;
+    if (parts.empty() || parts.back().offset + parts.back().size != array.start) {
+      parts.push_back({array.start, 0});
+    }
+    parts.back().size += array.in_memory.size;
+  }
+  return parts;
 }
 
 class Extrapolation {
@@ -66,7 +80,7 @@ class Extrapolation {
       RunAutomatically(*method.automatic_accuracy, 1.0 / parts);
     } else {
       for (int part = 0; part < parts; ++part) {
-        if (part + 1 == parts && !NeedsFinalData(job_)) unneeded_ = job_.closed.data_size();
+        ends_without_data_ = part + 1 == parts && !DataAreRead(job_);
         SolvePart(static_cast<double>(part) / parts, static_cast<double>(part + 1) / parts);
         Accept(job_.state, part + 1 == parts);
       }
@@ -91,9 +105,29 @@ class Extrapolation {
   }
 
   int PassesOf(int count) const { return scheme_ == Scheme::kGragg ? count + 1 : count; }
-  // How much of the state this pass need not bring up to date. Passes count from 0.
-  std::size_t SkippedBy(int pass, int count) const {
-    return pass + 1 == PassesOf(count) ? unneeded_ : 0;
+  // Passes count from 0.
+  bool UpdatesData(int pass, int count) const {
+    return pass + 1 < PassesOf(count) || !ends_without_data_;
+  }
+
+  // Calls work(first, size) for stretches of the state that must be brought up to date.
+  template <typename Work>
+  void ForEachCarried(bool with_data, const Work& work) const {
+    const auto visit = [&work](Range part) {
+      ForEachStretch(part.size, [&](std::size_t begin, std::size_t end) {
+        work(part.offset + begin, end - begin);
+      });
+    };
+    if (with_data) std::ranges::for_each(carried_data_, visit);
+    visit({job_.closed.data_size(), job_.state.size() - job_.closed.data_size()});
+  }
+
+  // out = from + weight * increment
+  void Advance(std::span<double> out, std::span<const double> from, double weight,
+               std::span<const double> increment, bool with_data) const {
+    ForEachCarried(with_data, [&](std::size_t first, std::size_t size) {
+      Combine(out.subspan(first, size), 1, from.subspan(first), weight, increment.subspan(first));
+    });
   }
 
   // `end` holds the state after the first step, and receives the last.
@@ -108,20 +142,17 @@ class Extrapolation {
         Report(fmt::format("Beginning pass number {} of {}-pass calculation.", pass + 1, passes));
       }
       stepper.Load(end, pass == count ? to : from + pass * length);
-      const std::size_t skipped = SkippedBy(pass, count);
-      const auto increment = stepper.Increment(end, length, skipped == 0).subspan(skipped);
-      const std::span<double> last = std::span(end).subspan(skipped);
+      const bool with_data = UpdatesData(pass, count);
+      const std::span<const double> increment = stepper.Increment(end, length, with_data);
+      const std::vector<double>& before = pass == 1 ? job_.state : previous;
       if (scheme_ == Scheme::kEuler) {
-        AddScaled(last, 1, increment);
-        continue;
-      }
-      const auto before = std::span(pass == 1 ? job_.state : previous).subspan(skipped);
-      if (pass < count) {
-        Combine(std::span(previous).subspan(skipped), 1, before, 2, increment);
+        Advance(end, end, 1, increment, with_data);
+      } else if (pass < count) {
+        Advance(previous, before, 2, increment, with_data);
         previous.swap(end);
       } else {
-        ForEachStretch(last.size(), [&](std::size_t begin, std::size_t stop) {
-          Vectorised<SmoothLastStep>(&last[begin], &increment[begin], &before[begin], stop - begin);
+        ForEachCarried(with_data, [&](std::size_t first, std::size_t size) {
+          Vectorised<SmoothLastStep>(&end[first], &increment[first], &before[first], size);
         });
       }
     }
@@ -139,10 +170,9 @@ class Extrapolation {
     first.Load(job_.state, from);
     for (std::size_t run = 0; run < steps_.size(); ++run) {
       ResizeLarge(solutions_[run], job_.state.size());
-      const std::size_t skipped = SkippedBy(0, steps_[run]);
-      const auto increment = first.Increment(job_.state, (to - from) / steps_[run], skipped == 0);
-      Combine(std::span(solutions_[run]).subspan(skipped), 1,
-              std::span(job_.state).subspan(skipped), 1, increment.subspan(skipped));
+      const bool with_data = UpdatesData(0, steps_[run]);
+      Advance(solutions_[run], job_.state, 1,
+              first.Increment(job_.state, (to - from) / steps_[run], with_data), with_data);
     }
     const WarmStart start = first.warm_start();
     // A study keeps the cores busy with other points. This must not depend on the machine, since
@@ -182,11 +212,10 @@ class Extrapolation {
     const std::vector<double> weights = ExtrapolationWeights(scheme_, steps_);
     const std::size_t last = steps_.size() - 1;
     ResizeLarge(state, solutions_[last].size());
-    ForEachStretch(state.size() - unneeded_, [&](std::size_t begin, std::size_t end) {
-      const std::size_t first = unneeded_ + begin;
+    ForEachCarried(!ends_without_data_, [&](std::size_t first, std::size_t size) {
       const auto run = [&](std::size_t k) { return solutions_[std::min(k, last)].data() + first; };
       Vectorised<AddCorrections>(state.data() + first, run(last), weights[0], run(0),
-                                 weights[std::min<std::size_t>(1, last)], run(1), end - begin);
+                                 weights[std::min<std::size_t>(1, last)], run(1), size);
     });
   }
 
@@ -261,7 +290,8 @@ class Extrapolation {
   Integration& job_;
   Scheme scheme_;
   std::vector<int> steps_;
-  std::size_t unneeded_ = 0;  // how much of the state, from its start, this subinterval may leave
+  std::vector<Range> carried_data_ = CarriedData(job_);
+  bool ends_without_data_ = false;  // whether the last passes of this subinterval skip the updates
   WorkspacePool::Lease workspace_;
   std::vector<std::vector<double>>& solutions_;  // by step count
   std::vector<std::vector<std::string>> warnings_;

@@ -98,6 +98,7 @@ void Stepper::Load(std::span<const double> state, double time) {
   const bool at_start = time == 0 && experiment_->from_starting_data;
   ResetFormulas(at_start);
   for (const StateArray& array : closed_.layout.state()) {
+    if (closed_.still[array.coefficient]) continue;
     CopyInParallel(state.subspan(array.start, array.in_memory.size),
                    memory_.data() + array.in_memory.offset);
   }

@@ -248,6 +248,25 @@ TEST_CASE(
   }
 }
 
+TEST_CASE("updated data that can never move keep their values, beside data that do") {
+  // K is 1 + TIME, but only while FIXED stays 3 and NONE stays 0.
+  const SmallModel small(R"(
+    Coefficient FIXED; TIME; NONE; K; Formula (initial) FIXED = 3; (initial) TIME = 0; (initial) NONE = 0;
+    Formula K = FIXED - 2 + TIME + NONE;
+    Variable (change) t; (change) y; (change) idle; (percent_change) x;
+    Update (change) TIME = t; (change) FIXED = idle; NONE = x;
+    Equation E_y y = 2 * K * t; E_x x = 50 * y;)");
+  for (const bool chosen : {false, true}) {
+    native_solver::SolverSetup setup{{true, false, true, false}, {0}};
+    if (chosen) setup.wanted = {1};
+    const native_solver::Solution solution =
+        native_solver::Solver(small.model(), setup)
+            .Solve({{{0, 1}}, {native_solver::Scheme::kGragg, {2, 4, 6}, 2}});
+    CheckClose(small.Results(solution, "y"), {3});
+    if (!chosen) CheckClose(solution.updated_state, {3, 1, 0});
+  }
+}
+
 TEST_CASE("a fault in a large formula is traced to its element") {
   const auto load = [] {
     const SmallModel model(R"(
