@@ -131,8 +131,8 @@ void Rounds::Refine() {
     }
     const std::size_t examples = learner_.examples().size();
     const std::size_t batch = std::max(examples / kGrowthDivisor, kLeastBatch);
-    const double left_over = examples < kManyExamples ? kBatchesLeft : kBatchesLeftAfterMany;
-    if (uncertain_ <= left_over * double(batch) || examples >= kMostExamples) return;
+    // The last uncertain points are solved either way, and as examples they spare the audit more.
+    if (2 * uncertain_ <= double(batch) || examples >= kMostExamples) return;
     const std::size_t expected = SolvesExpected(double(examples), uncertain_);
     if (const std::size_t probes = ProbesWanted(batch); probes > 0) {
       probe_stages_.push_back(probes);

@@ -68,12 +68,6 @@ inline constexpr std::size_t kExamplesByRate = 24;
 inline constexpr std::size_t kGrowthDivisor = 3;
 inline constexpr std::size_t kLeastBatch = 32;
 inline constexpr double kBatchShare = 0.125;
-// The rounds end when so many batches of points are still uncertain. Those are solved either way,
-// and as examples they would spare the audit more. But a round's cost grows with the square of the
-// examples, and once there are many, a last round spares no solve.
-inline constexpr double kBatchesLeft = 0.5;
-inline constexpr double kBatchesLeftAfterMany = 1.5;
-inline constexpr std::size_t kManyExamples = 1500;
 // No point weighs more than this in choosing examples, or a few hopeless ones would take them all.
 inline constexpr double kLargestNeed = 4;
 
